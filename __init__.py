@@ -1,0 +1,62 @@
+"""BedSim: ensembles of realistically rough glacier beds from radar tracks.
+
+    tracks = bedsim.read_tracks("picks.csv", crs="EPSG:3031")
+    bedsim.write_ensemble("beds.tif", bedsim.simulate(tracks, realizations=20))
+
+The names in `__all__` are the public interface; the modules behind them are private. Each is
+imported on first use, so that the plugin loads, and can say so, where a library is missing.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+_MODULES = {
+    "engine.channels.channel": ["Channel"],
+    "engine.channels.lowland": ["with_channels_as_lowland"],
+    "engine.errors": ["BedSimError", "BedSimWarning", "Cancelled"],
+    "engine.grid": ["Grid"],
+    "engine.interpolation.interpolator": ["Interpolator"],
+    "engine.method": ["Surface", "interpolate", "simulate"],
+    "engine.progress": ["Event", "Progress"],
+    "engine.roughness.fits": ["fit_roughness"],
+    "engine.roughness.model": ["Fit", "ParameterGrids", "RoughnessModel"],
+    "engine.roughness.parameters": ["parameter_grids"],
+    "engine.settings": ["Settings", "choose_settings"],
+    "engine.simulation.ensemble": ["Ensemble"],
+    "engine.simulation.field": ["RandomField"],
+    "engine.simulation.iteration": ["fit_dimension", "h1_misfit"],
+    "engine.survey.provinces": ["Provinces"],
+    "engine.survey.tracks": ["Points", "Tracks"],
+    "engine.synthetic.example": ["ExampleSurvey", "example_survey"],
+    "formats.beds": ["write_ensemble", "write_surface"],
+    "formats.interpretation": ["read_channels", "read_mask", "read_provinces"],
+    "formats.picks.output": ["write_tracks"],
+    "formats.picks.survey": ["read_points", "read_tracks"],
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+__all__ = sorted(_HOMES)
+
+
+def classFactory(iface: Any) -> Any:
+    """What QGIS calls to load the plugin."""
+    from .bedsim_plugin.plugin import BedSimPlugin
+
+    return BedSimPlugin(iface)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES and name != "__version__":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from .bedsim_plugin.about import VERSION, missing_libraries
+
+    if name == "__version__":
+        return VERSION
+    if missing := missing_libraries(files=_HOMES[name].startswith("formats")):
+        raise ImportError(missing)
+    return getattr(importlib.import_module(f".bedsim_plugin.{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

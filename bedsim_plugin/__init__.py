@@ -1,0 +1,1 @@
+"""BedSim's internals. The public names are those that `import bedsim` offers."""

@@ -1,0 +1,35 @@
+"""The version, the resources, and the libraries that BedSim needs. Imports none of them."""
+
+from __future__ import annotations
+
+import configparser
+import importlib.util
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+RESOURCES = ROOT / "resources"
+
+_metadata = configparser.ConfigParser(interpolation=None)
+_metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+VERSION = _metadata["general"]["version"]
+
+_PACKAGES = {"numpy": "numpy", "scipy": "scipy", "shapely": "shapely", "osgeo": "gdal"}
+
+
+def missing_libraries(files: bool = True) -> str:
+    """What is missing and how to get it, or "" if nothing is. Only files need GDAL."""
+    missing = [
+        package
+        for module, package in _PACKAGES.items()
+        if (files or module != "osgeo") and importlib.util.find_spec(module) is None
+    ]
+    if not missing:
+        return ""
+    debian = " ".join(f"python3-{package}" for package in missing)
+    return (
+        f"BedSim needs {' and '.join(missing).replace('gdal', 'GDAL')}, which this Python lacks.\n"
+        f"  Debian, Ubuntu: sudo apt install {debian}\n"
+        "    (a virtual environment sees them if made with --system-site-packages)\n"
+        f"  Windows: run the OSGeo4W setup and select {debian}\n"
+        f"  conda: conda install -c conda-forge {' '.join(missing)}"
+    )

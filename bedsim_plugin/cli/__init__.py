@@ -1,0 +1,1 @@
+"""The `bedsim` command. No Qt."""

@@ -1,0 +1,84 @@
+"""What each command does. A function's docstring is its help."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from dataclasses import fields
+from typing import Any
+
+from ..engine import method
+from ..engine.progress import Progress
+from ..engine.settings import SETTINGS, checked
+from ..engine.survey.tracks import Tracks
+from ..formats.atomic import check_outputs
+from ..formats.beds import write_ensemble, write_surface
+from ..formats.example import write_example
+from ..formats.interpretation import read_channels, read_mask, read_provinces
+from ..formats.picks.columns import ReadOptions
+from ..formats.picks.output import write_tracks
+from ..formats.picks.survey import read_points, read_tracks
+from ..formats.raster import check_raster_name
+from ..formats.records import vector_driver
+
+_READERS = {
+    "channels": read_channels,
+    "provinces": read_provinces,
+    "extra_points": read_points,
+    "mask": read_mask,
+}
+
+
+def simulate(options: Namespace, progress: Progress) -> None:
+    """Make an ensemble of realistically rough beds that honour the tracks."""
+    survey, inputs = _inputs(options, progress.part(0, 0.15))
+    ensemble = method.simulate(survey, progress=progress.part(0.15, 0.45), **inputs)
+    write_ensemble(
+        options.output,
+        ensemble,
+        mean=options.mean,
+        std=options.std,
+        progress=progress.part(0.45, 1),
+    )
+    progress.info(f"Wrote {options.output}.")
+
+
+def interpolate(options: Namespace, progress: Progress) -> None:
+    """Make the smooth surface through the tracks and channels."""
+    survey, inputs = _inputs(options, progress.part(0, 0.3))
+    surface = method.interpolate(survey, progress=progress.part(0.3, 1), **inputs)
+    write_surface(options.output, surface)
+    progress.info(f"Wrote {options.output}.")
+
+
+def tracks(options: Namespace, progress: Progress) -> None:
+    """Read picks, put them in a metric CRS, and split them into lines."""
+    vector_driver(options.output)
+    check_outputs([options.output], options.tracks)
+    write_tracks(options.output, _tracks(options, progress.part(0, 0.3)), progress.part(0.3, 1))
+    progress.info(f"Wrote {options.output}.")
+
+
+def example(options: Namespace, progress: Progress) -> None:
+    """Write a synthetic survey, its interpretation and its true bed."""
+    files = write_example(options.output, progress)
+    progress.info(f"The example is in {', '.join(map(str, files))}.")
+
+
+def _tracks(options: Namespace, progress: Progress) -> Tracks:
+    reading = {option.name: getattr(options, option.name) for option in fields(ReadOptions)}
+    return read_tracks(options.tracks, crs=options.crs, progress=progress, **reading)
+
+
+def _inputs(options: Namespace, progress: Progress) -> tuple[Tracks, dict[str, Any]]:
+    """Check the settings and outputs, and only then read the tracks and the other layers."""
+    given = vars(options)
+    inputs = checked({name: given.get(name) for name in SETTINGS})
+    outputs = [given[name] for name in ("output", "mean", "std") if given.get(name)]
+    for output in outputs:
+        check_raster_name(output)
+    check_outputs(outputs, options.tracks)
+    survey = _tracks(options, progress)
+    for name, read in _READERS.items():
+        if given.get(name):
+            inputs[name] = read(given[name], survey.crs, progress.part(1, 1))
+    return survey, {**inputs, "extent": options.extent}

@@ -1,0 +1,1 @@
+"""Interpolation along traced channels."""

@@ -1,0 +1,152 @@
+"""The ground between a channel's edges."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from shapely.geometry import LineString, Point, Polygon
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import unary_union
+
+from ..arrays import Array
+from ..errors import BedSimError
+from ..progress import Progress
+from ..survey.provinces import valid_area
+from .channel import Channel
+from .polyline import Polyline, arc_lengths
+
+_SIDES = 1, -1
+_SEGMENTS_PER_HALF_WIDTH = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Corridor:
+    """A centre line with both edges complete and running its way.
+
+    `trunks` numbers the corridor that each end flows into, or is None for a free end.
+    """
+
+    channel: Channel
+    center: Polyline
+    left: Polyline
+    right: Polyline
+    outline: BaseGeometry
+    half_width: float
+    trunks: tuple[int | None, int | None] = (None, None)
+
+
+def make_corridors(
+    channels: Sequence[Channel], line_spacing: float, progress: Progress
+) -> list[Corridor]:
+    """Complete the edges, and carry each tributary on to the centre line of its trunk."""
+    channels = [_with_width(channel, line_spacing, progress) for channel in channels]
+    traced = [_corridor(channel, channel.center) for channel in channels]
+    corridors = []
+    for corridor in traced:
+        progress.pulse()
+        _check_edges(corridor.channel, progress)
+        line = corridor.channel.center
+        start, end = (_junction(line[tip], corridor, traced) for tip in (0, -1))
+        if start or end:
+            line = np.vstack([*([start[1]] if start else []), line, *([end[1]] if end else [])])
+            trunks = start[0] if start else None, end[0] if end else None
+            corridor = replace(_corridor(corridor.channel, line), trunks=trunks)
+        corridors.append(corridor)
+    return corridors
+
+
+def _with_width(channel: Channel, line_spacing: float, progress: Progress) -> Channel:
+    if channel.edges or channel.width:
+        return channel
+    progress.warn(
+        f'Channel "{channel.name}" has no edges and no width, so it is taken to be half a line '
+        f"spacing wide ({line_spacing / 2:,.0f} m)."
+    )
+    return replace(channel, width=line_spacing / 2)
+
+
+def _check_edges(channel: Channel, progress: Progress) -> None:
+    center = LineString(channel.center)
+    if any(center.crosses(LineString(edge)) for edge in channel.edges):
+        progress.warn(f'An edge of channel "{channel.name}" crosses its centre line.')
+    if channel.edges and len(_traced_edges(channel, _coarse(channel.center))) == 1:
+        progress.warn(
+            f'Channel "{channel.name}" has an edge on one side only, so the other mirrors it.'
+        )
+
+
+def _junction(tip: Array, own: Corridor, corridors: list[Corridor]) -> tuple[int, Array] | None:
+    """The corridor that an end lies in or beside, and the nearest point of its centre line.
+
+    A tributary that stopped at the trunk's edge would be dammed by the trunk's wall.
+    """
+    found = []
+    for number, other in enumerate(corridors):
+        if other is not own and other.outline.distance(Point(tip)) <= own.half_width / 2:
+            along, offset = other.center.project(tip[None])
+            found.append((abs(offset[0]), number, other.center.at(along[0])))
+    if not found:
+        return None
+    distance, number, point = min(found, key=lambda option: option[0])
+    # A step much shorter than the width would only put a kink in the line.
+    return number, point if distance > own.half_width / 4 else tip
+
+
+def _coarse(points: Array) -> Polyline:
+    return Polyline(points, arc_lengths(points)[-1] / 1000)
+
+
+def _corridor(channel: Channel, line: Array) -> Corridor:
+    coarse = _coarse(line)
+    traced = _traced_edges(channel, coarse)
+    if traced:
+        offsets = coarse.project(np.vstack(list(traced.values()))).offset
+        half_width = float(np.median(np.abs(offsets)))
+    else:
+        half_width = (channel.width or 0) / 2
+    if half_width <= 1e-6 * coarse.length:
+        raise BedSimError(
+            f'Channel "{channel.name}" has no width: its edges lie on its centre line.'
+        )
+    segment = half_width / _SEGMENTS_PER_HALF_WIDTH
+    center = Polyline(line, segment)
+    left, right = (_edge(center, traced, side, half_width) for side in _SIDES)
+    halves = [valid_area(Polygon(np.vstack([center.points, edge[::-1]]))) for edge in (left, right)]
+    edges = Polyline(left, segment), Polyline(right, segment)
+    return Corridor(channel, center, *edges, unary_union(halves), half_width)
+
+
+def _traced_edges(channel: Channel, center: Polyline) -> dict[int, Array]:
+    """By side, the traced pieces joined in the direction of the centre line."""
+    pieces: dict[int, list[tuple[float, Array]]] = {}
+    for edge in channel.edges:
+        points = _coarse(edge).points
+        along, offset = center.project(points)
+        backwards = np.sum(along * np.linspace(-1, 1, len(along))) < 0
+        side = 1 if np.median(offset) >= 0 else -1
+        pieces.setdefault(side, []).append((along.mean(), points[::-1] if backwards else points))
+    return {
+        side: np.vstack([points for _, points in sorted(found, key=lambda piece: piece[0])])
+        for side, found in pieces.items()
+    }
+
+
+def _edge(center: Polyline, traced: dict[int, Array], side: int, half_width: float) -> Array:
+    """The edge on one side. What was not traced runs parallel to the centre line."""
+    model = traced.get(side, traced.get(-side))
+    widths = np.full(len(center.along), half_width)
+    if model is not None:
+        along, offset = center.project(model)
+        order = np.argsort(along, kind="stable")
+        widths = np.interp(center.along, along[order], np.abs(offset[order]))
+    parallel = center.points + side * widths[:, None] * center.normals
+    # Inside a bend tighter than the half-width the parallel loops back on itself.
+    clear = np.abs(center.project(parallel).offset) >= 0.98 * widths
+    clear[[0, -1]] |= clear.sum() < 2
+    if side not in traced:
+        return parallel[clear]
+    first, last = center.project(traced[side][[0, -1]]).along
+    before, after = clear & (center.along < first), clear & (center.along > last)
+    return np.vstack([parallel[before], traced[side], parallel[after]])

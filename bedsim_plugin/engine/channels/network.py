@@ -1,0 +1,133 @@
+"""All channels on one grid, as a linear map from the cell means (Goff et al. 2014, section 4.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array
+from ..errors import BedSimError
+from ..grid import Grid
+from ..progress import Progress
+from ..survey.cells import CellMeans
+from ..survey.provinces import contains
+from ..survey.tracks import Tracks
+from .channel import Channel
+from .coordinates import ChannelCells, channel_cells
+from .corridor import Corridor, make_corridors
+from .lines import Line, along_weights, crossed_lines, fill_weights, knot_weights
+
+
+@dataclass(frozen=True, eq=False)
+class ChannelNetwork:
+    """Sorted flat indices of the cells in any channel, and how to get their elevations.
+
+    `held` marks the cells that the smooth surface must pass through. The others border a track
+    or another channel, and the spline joins the two there without a step.
+    """
+
+    cells: Array
+    held: Array
+    _knots: sparse.csr_matrix
+    _fill: sparse.csr_matrix
+
+    def __call__(self, measured: Array) -> Array:
+        return self._fill @ (self._knots @ measured)
+
+
+def channel_network(
+    channels: Sequence[Channel], tracks: Tracks, data: CellMeans, grid: Grid, progress: Progress
+) -> ChannelNetwork | None:
+    """Where channels overlap, the one that is lowest in the data wins, for every realization."""
+    corridors = make_corridors(channels, tracks.line_spacing, progress)
+    frames: dict[int, ChannelCells] = {}
+    lines: dict[int, list[Line]] = {}
+    for number, corridor in enumerate(corridors):
+        progress.advance(number / len(corridors), "Interpolating channels")
+        frame = channel_cells(corridor, grid)
+        crossed = crossed_lines(frame, data, grid.cell_size)
+        if any(line.across == 0 for line in crossed):
+            frames[number], lines[number] = frame, crossed
+        else:
+            _report_uncrossed(corridor, frame, tracks, grid, progress)
+    if not lines:
+        return None
+    lines = {
+        number: _joined_to_trunks(corridors, number, lines, data.z, grid.cell_size)
+        for number in lines
+    }
+
+    fills = [
+        fill_weights(lines[number], frame.along[frame.inside], frame.across[frame.inside])
+        for number, frame in frames.items()
+    ]
+    fill = sparse.block_diag(fills, format="csr")
+    knots = knot_weights([line for channel in lines.values() for line in channel])
+    cells = np.concatenate([frame.cells[frame.inside] for frame in frames.values()])
+    on_axis = np.concatenate([frame.on_axis[frame.inside] for frame in frames.values()])
+    owner = np.repeat(np.arange(len(fills)), [block.shape[0] for block in fills])
+    lowest_first = np.lexsort((fill @ (knots @ data.z), cells))
+    winner = lowest_first[np.diff(cells[lowest_first], prepend=-1) != 0]
+    held = on_axis[winner] | ~_on_seam(cells[winner], owner[winner], data, grid)
+    return ChannelNetwork(cells[winner], held, knots, fill[winner])
+
+
+def _report_uncrossed(
+    corridor: Corridor, frame: ChannelCells, tracks: Tracks, grid: Grid, progress: Progress
+) -> None:
+    name = corridor.channel.name
+    outside = grid.cell_of(tracks.x, tracks.y) < 0
+    if contains(corridor.outline, tracks.x[outside], tracks.y[outside]).any():
+        if frame.inside.any():
+            progress.warn(
+                f'Tracks cross channel "{name}" only outside the extent, so it is left out.'
+            )
+        return
+    raise BedSimError(
+        f'No track crosses the centre line of channel "{name}", so its depth is unknown. '
+        "Extend it across a track, check its CRS, or delete it."
+    )
+
+
+def _joined_to_trunks(
+    corridors: list[Corridor], number: int, lines: dict[int, list[Line]], z: Array, cell_size: float
+) -> list[Line]:
+    """Lower a tributary from its last crossing to the floor of the trunk, instead of hanging."""
+    corridor, own = corridors[number], lines[number]
+    for trunk, mouth in zip(corridor.trunks, (0.0, corridor.center.length)):
+        if trunk is None or trunk not in lines:
+            continue
+        junction = corridors[trunk].center.project(corridor.center.at(mouth)[None]).along
+        drop = _floor(lines[trunk], junction) - _floor(own, np.array([mouth]))
+        if (drop @ z)[0] < 0:
+            own = [_with_end_knot(line, mouth, drop, cell_size) for line in own]
+    return own
+
+
+def _floor(lines: list[Line], along: Array) -> sparse.csr_matrix:
+    center = next(line for line in lines if line.across == 0)
+    return along_weights(center, along) @ center.weights
+
+
+def _with_end_knot(line: Line, end: float, drop: sparse.csr_matrix, cell_size: float) -> Line:
+    """The line with a knot at one end, lowered in full at the centre and not at all at the edges."""
+    last = 0 if end == 0 else len(line.along) - 1
+    if (line.along[0] if end == 0 else end - line.along[-1]) < cell_size:
+        return line
+    along = np.append(line.along, end)
+    weights = sparse.vstack([line.weights, line.weights[last] + (1 - line.across**2) * drop], "csr")
+    order = np.argsort(along)
+    return Line(line.across, along[order], weights[order])
+
+
+def _on_seam(cells: Array, owner: Array, data: CellMeans, grid: Grid) -> Array:
+    """Which cells touch a measured cell, or a cell won by another channel."""
+    source = np.full((grid.rows + 2, grid.columns + 2), -1, np.int32)
+    row, column = np.divmod(cells, grid.columns)
+    source[1:-1, 1:-1][row, column] = owner
+    source[1:-1, 1:-1][np.divmod(data.cells, grid.columns)] = owner.max() + 1
+    around = np.array([source[row + down, column + across] for down, across in np.ndindex(3, 3)])
+    return ((around >= 0) & (around != owner)).any(axis=0)

@@ -1,0 +1,62 @@
+"""Nearest points on a line, for many points at once."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+
+_MOST_VERTICES = 20_000
+
+
+class Projection(NamedTuple):
+    along: Array
+    offset: Array
+
+
+def arc_lengths(points: Array) -> Array:
+    return np.concatenate([[0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
+
+
+class Polyline:
+    """A line cut into short segments, so that the nearest vertex leads to the nearest segment."""
+
+    def __init__(self, points: Array, longest_segment: float) -> None:
+        along = arc_lengths(points)
+        distinct = np.diff(along, prepend=-1) > 0
+        points, along = points[distinct], along[distinct]
+        self.length = float(along[-1])
+        parts = np.ceil(np.diff(along) / max(longest_segment, self.length / _MOST_VERTICES))
+        corners = np.concatenate([[0], np.cumsum(parts)])
+        self.along = np.interp(np.arange(corners[-1] + 1), corners, along)
+        self.points = np.column_stack([np.interp(self.along, along, axis) for axis in points.T])
+        self._segments = np.diff(self.points, axis=0)
+        directions = self._segments / np.diff(self.along)[:, None]
+        # At a corner the bisector tells left from right, where either segment alone may not.
+        tangents = np.vstack([directions[:1], directions]) + np.vstack(
+            [directions, directions[-1:]]
+        )
+        self.normals = (
+            tangents[:, ::-1] * (-1, 1) / np.maximum(np.hypot(*tangents.T), 1e-12)[:, None]
+        )
+        self._tree = cKDTree(self.points)
+
+    def project(self, points: Array) -> Projection:
+        """Distance along the line to the nearest point, and from it: positive on the left."""
+        vertex = self._tree.query(points)[1]
+        segment = np.clip([vertex - 1, vertex], 0, len(self._segments) - 1)
+        step = self._segments[segment]
+        relative = points - self.points[segment]
+        share = np.clip(np.sum(relative * step, axis=-1) / np.sum(step * step, axis=-1), 0, 1)
+        away = relative - share[..., None] * step
+        distance = np.hypot(away[..., 0], away[..., 1])
+        best = np.argmin(distance, axis=0), np.arange(len(points))
+        along = self.along[segment[best]] + share[best] * np.diff(self.along)[segment[best]]
+        left = np.sum(away[best] * self.normals[vertex], axis=-1) >= 0
+        return Projection(along, np.where(left, distance[best], -distance[best]))
+
+    def at(self, along: float) -> Array:
+        return np.array([np.interp(along, self.along, axis) for axis in self.points.T])

@@ -1,0 +1,125 @@
+"""The north-up grid of square cells that every raster shares."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from .arrays import Array
+from .errors import BedSimError
+
+MOST_CELLS = 100_000_000
+_FEWEST_CELLS_ACROSS = 4
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`west` and `north` are outer cell edges; values belong to cell centres."""
+
+    west: float
+    north: float
+    cell_size: float
+    rows: int
+    columns: int
+    crs: str = ""
+
+    @classmethod
+    def from_extent(cls, extent: Sequence[float], cell_size: float, crs: str = "") -> Grid:
+        """Cover (xmin, xmax, ymin, ymax), growing east and south to a whole number of cells."""
+        west, east, south, north = (float(edge) for edge in extent)
+        if not (np.isfinite(extent).all() and west < east and south < north):
+            raise BedSimError(
+                f"The extent {west:.10g} {east:.10g} {south:.10g} {north:.10g} is empty. "
+                "Give it as XMIN XMAX YMIN YMAX."
+            )
+        width, height = east - west, north - south
+        size = f"an extent of {width:,.0f} x {height:,.0f} m"
+        if width / cell_size * height / cell_size > MOST_CELLS:
+            raise BedSimError(
+                f"A cell size of {cell_size:g} m is too small for {size}: the limit is "
+                f"{MOST_CELLS:,} cells. Use a cell size, in metres, of at least "
+                f"{1.05 * math.sqrt(width * height / MOST_CELLS):.3g}, or a smaller extent."
+            )
+        # The slack keeps rounding in the extent from adding a row or column.
+        columns, rows = (math.ceil(side / cell_size - 1e-3) for side in (width, height))
+        if max(rows, columns) < _FEWEST_CELLS_ACROSS or min(rows, columns) < 1:
+            raise BedSimError(
+                f"A cell size of {cell_size:g} m is too large for {size}. "
+                "Use a smaller cell size, in metres, or a larger extent."
+            )
+        return cls(west, north, float(cell_size), rows, columns, crs)
+
+    @classmethod
+    def around(cls, x: Array, y: Array, cell_size: float, crs: str = "") -> Grid:
+        """The smallest grid that holds the points and has its edges on multiples of the cell."""
+        west, east, south, north = (
+            float(value) / cell_size for value in (x.min(), x.max(), y.min(), y.max())
+        )
+        edges = np.floor(west), np.floor(east) + 1, np.ceil(south) - 1, np.ceil(north)
+        return cls.from_extent([edge * cell_size for edge in edges], cell_size, crs)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows, self.columns
+
+    @property
+    def extent(self) -> tuple[float, float, float, float]:
+        east = self.west + self.columns * self.cell_size
+        return self.west, east, self.north - self.rows * self.cell_size, self.north
+
+    @property
+    def x(self) -> Array:
+        return self.west + (np.arange(self.columns) + 0.5) * self.cell_size
+
+    @property
+    def y(self) -> Array:
+        return self.north - (np.arange(self.rows) + 0.5) * self.cell_size
+
+    def cell_of(self, x: Array, y: Array) -> Array:
+        """The flat index of each point's cell, or -1 outside. The outer edges count as inside."""
+        column, row = (x - self.west) / self.cell_size, (self.north - y) / self.cell_size
+        inside = (column >= 0) & (column <= self.columns) & (row >= 0) & (row <= self.rows)
+        index = np.clip(row, 0, self.rows - 1).astype(np.int64) * self.columns
+        index += np.clip(column, 0, self.columns - 1).astype(np.int64)
+        return np.where(inside, index, -1)
+
+    def centres(self, cells: Array) -> Array:
+        """The (x, y) of flat cell indices."""
+        row, column = np.divmod(cells, self.columns)
+        return np.column_stack([self.x[column], self.y[row]])
+
+    def cells_in(self, area: BaseGeometry) -> Array:
+        """Sorted flat indices of the cells whose centres lie in a polygon or multipolygon.
+
+        A scan line fill, since testing millions of centres one by one takes seconds.
+        """
+        rings = [
+            np.asarray(ring.coords)[:, :2]
+            for part in getattr(area, "geoms", [area])
+            if part.geom_type == "Polygon" and not part.is_empty
+            for ring in (part.exterior, *part.interiors)
+        ]
+        if not rings:
+            return np.zeros(0, np.int64)
+        scale = np.array([1, -1]) / self.cell_size
+        rings = [(ring - (self.west, self.north)) * scale - 0.5 for ring in rings]
+        start = np.concatenate([ring[:-1] for ring in rings])
+        end = np.concatenate([ring[1:] for ring in rings])
+        levels = np.sort([start[:, 1], end[:, 1]], axis=0)
+        side, row = _ranges(*np.clip(np.ceil(levels), 0, self.rows).astype(np.int64))
+        step = (end - start)[side]
+        column = start[side, 0] + (row - start[side, 1]) * step[:, 0] / step[:, 1]
+        column = np.clip(np.ceil(column), 0, self.columns).astype(np.int64)
+        crossings = np.sort(row * self.columns + column)
+        return _ranges(crossings[::2], crossings[1::2])[1]
+
+
+def _ranges(starts: Array, stops: Array) -> tuple[Array, Array]:
+    """Every integer of each range, and the number of the range that it came from."""
+    lengths = stops - starts
+    owner = np.repeat(np.arange(len(starts)), lengths)
+    return owner, np.arange(len(owner)) + (stops - np.cumsum(lengths))[owner]

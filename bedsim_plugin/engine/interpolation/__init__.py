@@ -1,0 +1,1 @@
+"""The smooth surface through data and channels."""

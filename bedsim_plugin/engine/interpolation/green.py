@@ -1,0 +1,46 @@
+"""The response of a plate in tension to point loads."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import fft
+
+from ..arrays import Array
+
+
+def response_spectrum(shape: tuple[int, int], tension: float) -> Array:
+    """1 / ((1 - T) L^2 + T L) for the five-point Laplacian L, at wavenumbers 0 to Nyquist.
+
+    With mirrored edges the cosine transform diagonalizes L. The mean is left free, so its
+    entry is zero.
+    """
+    down, across = (2 - 2 * np.cos(np.pi * np.arange(size + 1) / size) for size in shape)
+    laplacian = down[:, None] + across
+    laplacian[0, 0] = np.inf
+    stiffness = laplacian * (tension + (1 - tension) * np.minimum(laplacian, 8))
+    return np.reciprocal(stiffness, out=stiffness)
+
+
+class GreenTable:
+    """The response at one cell to a unit load at another, looked up from a table."""
+
+    def __init__(self, spectrum: Array, threads: int) -> None:
+        self.shape = spectrum.shape[0] - 1, spectrum.shape[1] - 1
+        self._table = fft.idctn(spectrum, type=1, workers=threads)
+
+    def between(self, rows: Array, columns: Array, mirrored: bool) -> Array:
+        """For sets of cells (set, cell), the responses (set, cell, cell) within each set.
+
+        The mirror images in the edges can be left out for sets that lie far from them.
+        """
+        downs = self._offsets(rows, self.shape[0], mirrored)
+        acrosses = self._offsets(columns, self.shape[1], mirrored)
+        width = self._table.shape[1]
+        terms = (self._table.take(down * width + across) for down in downs for across in acrosses)
+        return sum(terms, np.zeros(()))
+
+    @staticmethod
+    def _offsets(index: Array, size: int, mirrored: bool) -> list[Array]:
+        one, other = index[:, :, None], index[:, None, :]
+        direct = np.abs(one - other)
+        return [direct, size - np.abs(size - 1 - one - other)] if mirrored else [direct]

@@ -1,0 +1,109 @@
+"""The spline in tension (Smith and Wessel 1990), set up once and solved many times."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ..arrays import Array
+from ..errors import BedSimError
+from ..progress import UNHEARD, Progress
+from .green import GreenTable, response_spectrum
+from .preconditioner import inverse_factor
+
+MARGIN = 12
+_TOLERANCE = 2e-4
+_MOST_ITERATIONS = 200
+# Beyond this range of the response, float32 rounding of the loads stalls the iteration.
+_FLOAT32_RANGE = 1e8
+
+
+class Spline:
+    """Minimizes (1 - T) curvature^2 + T slope^2, in cell units, with some cells fixed.
+
+    A least-squares plane is taken out first and put back, so a plane is reproduced. The plate
+    reaches at least `MARGIN` cells past the grid, and is mirrored there.
+
+    The unknowns are the loads on the fixed cells, found by conjugate gradients with two cosine
+    transforms a step. Every iterate is an exact spline through nearly the right values, so the
+    misfit at the fixed cells says how good it is. Far from all data the surface levels out
+    onto the plane, whatever the real bed does.
+    """
+
+    def __init__(
+        self, fixed: Array, tension: float, threads: int = 1, progress: Progress = UNHEARD
+    ) -> None:
+        self._shape = fixed.shape
+        self._fixed = np.flatnonzero(fixed)
+        # The stencil reaches two cells, so cells deeper inside a fixed area affect nothing.
+        self._loaded = np.flatnonzero(~ndimage.binary_erosion(fixed, iterations=2)[fixed])
+        self._rows, self._columns = np.divmod(self._fixed[self._loaded], self._shape[1])
+        self._plane_fit = _PlaneFit(self._rows, self._columns)
+
+        height, width = (fft.next_fast_len(size + 2 * MARGIN, real=True) for size in self._shape)
+        rows, columns = self._rows + MARGIN, self._columns + MARGIN
+        self._plate_cells = rows * width + columns
+        spectrum = response_spectrum((height, width), tension)
+        precision = np.float32 if spectrum.max() < _FLOAT32_RANGE else np.float64
+        self._spectrum = spectrum[:-1, :-1].astype(precision)
+        green = GreenTable(spectrum, threads)
+        self._factor = inverse_factor(rows, columns, green, threads, progress)
+
+    def __call__(self, values: Array, progress: Progress = UNHEARD) -> Array:
+        """The float32 surface through `values`, given for the fixed cells in row-major order."""
+        data = values[self._loaded].astype(np.float64)
+        down, across = self._plane_fit(data, self._shape)
+        plate = self._bend(data - down[self._rows] - across[self._columns], progress)
+        inner = plate[MARGIN : MARGIN + self._shape[0], MARGIN : MARGIN + self._shape[1]]
+        surface = np.add(inner, down[:, None], dtype=np.float32)
+        surface += across.astype(np.float32)
+        surface.ravel()[self._fixed] = values
+        return surface
+
+    def _bend(self, misfit: Array, progress: Progress) -> Array:
+        plate = np.zeros_like(self._spectrum)
+        work = np.empty_like(plate)
+        good_enough = _TOLERANCE * misfit.std() + 1e-6
+        direction, previous = np.zeros_like(misfit), np.inf
+        for _ in range(_MOST_ITERATIONS):
+            if np.abs(misfit - misfit.mean()).max() <= good_enough:
+                plate += misfit.mean()
+                return plate
+            progress.pulse()
+            errors = self._factor @ misfit
+            # Sums, not BLAS dot products, whose rounding changes with the number of threads.
+            energy = np.sum(errors * errors)
+            direction = self._factor.T @ errors + energy / previous * direction
+            work = self._deflect(direction, work)
+            moved = work.take(self._plate_cells).astype(np.float64)
+            step = float(energy / np.sum(direction * moved))
+            work *= step
+            plate += work
+            misfit = misfit - step * moved
+            previous = energy
+        raise BedSimError("The spline did not converge. Use a higher tension or larger cells.")
+
+    def _deflect(self, loads: Array, work: Array) -> Array:
+        work.fill(0)
+        work.put(self._plate_cells, loads)
+        work = fft.dctn(work, overwrite_x=True)
+        work *= self._spectrum
+        return fft.idctn(work, overwrite_x=True)
+
+
+class _PlaneFit:
+    """Least squares that leave the plane level across data lying along one line."""
+
+    def __init__(self, rows: Array, columns: Array) -> None:
+        self._centre = rows.mean(), columns.mean()
+        self._offsets = np.array([rows - self._centre[0], columns - self._centre[1]])
+        moments = np.einsum("ik,jk->ij", self._offsets, self._offsets)
+        self._inverse = np.linalg.pinv(moments, 1e-3)
+
+    def __call__(self, values: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
+        """The plane as a term per row and a term per column."""
+        down, across = self._inverse @ np.sum(self._offsets * values, axis=1)
+        return (
+            values.mean() + down * (np.arange(shape[0]) - self._centre[0]),
+            across * (np.arange(shape[1]) - self._centre[1]),
+        )

@@ -1,0 +1,110 @@
+"""The whole method in one call. The step algorithms call the same functions in the same order."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from shapely.geometry.base import BaseGeometry
+
+from .arrays import Array
+from .channels.channel import Channel
+from .channels.lowland import with_channels_as_lowland
+from .grid import Grid
+from .interpolation.interpolator import Interpolator
+from .progress import UNHEARD, Progress
+from .roughness.fits import fit_roughness
+from .roughness.parameters import parameter_grids
+from .settings import Settings, choose_settings
+from .simulation.ensemble import Ensemble
+from .simulation.field import RandomField
+from .simulation.iteration import fit_dimension
+from .survey.provinces import Provinces
+from .survey.tracks import Points, Tracks
+
+SURFACE_SETTINGS = "preset", "cell_size", "tension", "max_distance"
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """One float32 surface on `grid`, NaN where masked."""
+
+    grid: Grid
+    settings: Settings
+    values: Array
+
+
+def plan(
+    tracks: Tracks,
+    extent: Sequence[float] | None,
+    given: dict[str, Any],
+    progress: Progress,
+    shown: tuple[str, ...] = (),
+) -> tuple[Grid, Settings]:
+    """Choose the settings and the grid, and tell the user."""
+    settings = choose_settings(tracks, **given)
+    if extent is None:
+        grid = Grid.around(tracks.x, tracks.y, settings.cell_size, tracks.crs)
+    else:
+        grid = Grid.from_extent(extent, settings.cell_size, tracks.crs)
+    progress.info(settings.describe(shown))
+    edges = " ".join(f"{edge:.10g}" for edge in grid.extent)
+    progress.info(f"Grid: {grid.columns} x {grid.rows} cells, extent {edges}.")
+    return grid, settings
+
+
+def interpolate(
+    tracks: Tracks,
+    *,
+    channels: Sequence[Channel] = (),
+    extra_points: Points | None = None,
+    mask: BaseGeometry | None = None,
+    extent: Sequence[float] | None = None,
+    progress: Progress = UNHEARD,
+    **settings: Any,
+) -> Surface:
+    """The smooth surface through the tracks and channels. See `simulate` for the arguments."""
+    grid, chosen = plan(tracks, extent, settings, progress, SURFACE_SETTINGS)
+    interpolator = Interpolator(
+        tracks, grid, chosen, channels, extra_points, mask, progress.part(0, 0.8)
+    )
+    progress.advance(0.8, "Interpolating")
+    return Surface(grid, chosen, interpolator.surface(progress))
+
+
+def simulate(
+    tracks: Tracks,
+    *,
+    channels: Sequence[Channel] = (),
+    provinces: Provinces | None = None,
+    extra_points: Points | None = None,
+    mask: BaseGeometry | None = None,
+    extent: Sequence[float] | None = None,
+    progress: Progress = UNHEARD,
+    **settings: Any,
+) -> Ensemble:
+    """Set up the conditional simulation of Goff et al. (2014): bed = U + I(data - U).
+
+    All inputs are in the CRS of `tracks`. `extent` is (xmin, xmax, ymin, ymax), and `mask` a
+    polygon outside which cells stay empty. Any field of `Settings` may be given by name, such
+    as `cell_size`, `realizations`, `seed` or `preset`; the rest follow from the survey.
+    """
+    grid, chosen = plan(tracks, extent, settings, progress)
+    interpolator = Interpolator(
+        tracks, grid, chosen, channels, extra_points, mask, progress.part(0, 0.5)
+    )
+    # The interpolator has already warned about faults in the channels.
+    provinces = with_channels_as_lowland(
+        provinces or Provinces(), channels, tracks, progress.muted()
+    )
+    fits = fit_roughness(tracks, provinces, chosen, progress.part(0.5, 0.6))
+    parameters = parameter_grids(tracks, provinces, fits, grid, chosen, progress.part(0.6, 0.7))
+    model = fit_dimension(parameters, chosen, progress=progress.part(0.7, 0.85))
+    progress.advance(0.85, "Preparing the random field")
+    field = RandomField(model.blended(chosen.boundary_width), progress)
+
+    def drape(member: int, progress: Progress) -> Array:
+        return interpolator.condition(field.member(chosen.seed, member, progress), progress)
+
+    return Ensemble(grid, chosen, drape)

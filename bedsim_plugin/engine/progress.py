@@ -1,0 +1,62 @@
+"""Progress, messages and cancelling, through one callback."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from .errors import BedSimWarning, Cancelled
+
+
+@dataclass(frozen=True)
+class Event:
+    """What a listener hears: how far the work is (0 to 1), a note, or a warning.
+
+    A "pulse" carries nothing. It lets the listener cancel, and may come from any thread.
+    """
+
+    kind: Literal["progress", "info", "warning", "pulse"]
+    text: str = ""
+    fraction: float = 0.0
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Passes events to `listener`, which returns True to cancel the work."""
+
+    listener: Callable[[Event], bool | None] | None = None
+    _start: float = 0.0
+    _span: float = 1.0
+
+    def part(self, start: float, end: float) -> Progress:
+        """The progress of a subtask that takes this share of the whole."""
+        return replace(
+            self, _start=self._start + start * self._span, _span=(end - start) * self._span
+        )
+
+    def muted(self) -> Progress:
+        """For a subtask whose messages have been heard already. It can still be cancelled."""
+        return Progress(lambda _: self.pulse())
+
+    def advance(self, fraction: float, stage: str) -> None:
+        self._send(Event("progress", stage, self._start + fraction * self._span))
+
+    def pulse(self) -> None:
+        self._send(Event("pulse"))
+
+    def info(self, text: str) -> None:
+        self._send(Event("info", text))
+
+    def warn(self, text: str) -> None:
+        if self.listener is None:
+            warnings.warn(text, BedSimWarning, stacklevel=2)
+        self._send(Event("warning", text))
+
+    def _send(self, event: Event) -> None:
+        if self.listener is not None and self.listener(event):
+            raise Cancelled("Cancelled.")
+
+
+UNHEARD = Progress()

@@ -1,0 +1,1 @@
+"""Von Karman statistics, from profiles to parameter grids."""

@@ -1,0 +1,84 @@
+"""Fitting the von Karman model to each province's profiles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import BedSimError
+from ..progress import UNHEARD, Progress
+from ..settings import Settings
+from ..survey.profiles import Profiles, make_profiles
+from ..survey.provinces import Provinces
+from ..survey.tracks import Tracks
+from .covariance import fit_sections
+from .differences import FEWEST_DIFFERENCES, fit_differences, usable_lags
+from .model import Fit
+
+WHOLE_SURVEY = "(all)"
+_FEWEST_SAMPLES = 100
+
+
+def fit_roughness(
+    tracks: Tracks, provinces: Provinces, settings: Settings, progress: Progress = UNHEARD
+) -> list[Fit]:
+    """The fits of each province with enough data, or of the whole survey if none has."""
+    profiles = make_profiles(tracks, provinces, settings.cell_size)
+    fits: list[Fit] = []
+    for label, name in enumerate(provinces.names):
+        chosen = profiles.province == label
+        if np.isfinite(profiles.z[chosen]).sum() >= _FEWEST_SAMPLES:
+            for fit in _fit(profiles, chosen, name, tracks.line_spacing, settings):
+                progress.advance(label / len(provinces.names), "Fitting the covariance")
+                fits.append(fit)
+    if not fits:
+        everything = np.ones(len(profiles.z), bool)
+        fits += _fit(undivided(profiles), everything, WHOLE_SURVEY, tracks.line_spacing, settings)
+    if not fits:
+        raise BedSimError(
+            f"There is too little data to measure roughness: it takes {FEWEST_DIFFERENCES} or "
+            f"more samples {profiles.step:g} m apart in unbroken runs along lines. Use smaller "
+            "cells or more picks, and keep the rows of each line in flight order."
+        )
+    return fits
+
+
+def undivided(profiles: Profiles) -> Profiles:
+    return replace(profiles, province=np.zeros_like(profiles.province))
+
+
+def samples_of(fit: Fit, profiles: Profiles, names: tuple[str, ...]) -> Array:
+    """Indices of the samples that a fit stands for."""
+    first, stop = 0, len(profiles.z)
+    if fit.track >= 0:
+        first, stop = np.searchsorted(profiles.track, [fit.track, fit.track + 1]).tolist()
+    samples = np.arange(first, stop)
+    keep = np.isfinite(profiles.z[samples])
+    if fit.track >= 0:
+        slack = profiles.step / 2
+        along = profiles.distance[samples]
+        keep &= (along >= fit.start - slack) & (along <= fit.end + slack)
+    if fit.province != WHOLE_SURVEY:
+        label = names.index(fit.province) if fit.province in names else -1
+        keep &= profiles.province[samples] == label
+    return samples[keep]
+
+
+def _fit(
+    profiles: Profiles, chosen: Array, name: str, spacing: float, settings: Settings
+) -> Iterator[Fit]:
+    squares = usable_lags(profiles, chosen, 1.5 * spacing)
+    if len(squares) < 3:
+        return
+    if settings.estimator == "differences":
+        found = fit_differences(
+            squares, profiles.step, settings.cell_size, spacing, settings.max_nu
+        )
+        yield Fit(name, -1, 0.0, 0.0, int(np.isfinite(profiles.z[chosen]).sum()), *found)
+        return
+    for samples, found in fit_sections(profiles, chosen, settings):
+        start, end = profiles.distance[samples[[0, -1]]].tolist()
+        yield Fit(name, int(profiles.track[samples[0]]), start, end, len(samples), *found)

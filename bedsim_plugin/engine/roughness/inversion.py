@@ -1,0 +1,50 @@
+"""Weighted least squares for H, length and nu, with standard errors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from ..arrays import Array
+
+Model = Callable[[float, float, float], Array]
+
+
+class Inversion(NamedTuple):
+    height: float
+    height_error: float
+    length: float
+    length_error: float
+    nu: float
+    nu_error: float
+
+
+def invert(
+    model: Model,
+    observed: Array,
+    weights: Array,
+    data_covariance: Model,
+    start: tuple[float, float, float],
+    lengths: tuple[float, float],
+    nus: tuple[float, float],
+) -> Inversion:
+    """Fit `model(H, length, nu)` to `observed` within the bounds on length and nu.
+
+    The observations are strongly correlated, so the errors carry their full covariance through
+    the fit instead of coming from the scatter of the residuals.
+    """
+    lower, upper = np.log([[1e-9, lengths[0], nus[0]], [1e9, lengths[1], nus[1]]])
+    result = optimize.least_squares(
+        lambda logs: (model(*np.exp(logs)) - observed) * weights,
+        np.clip(np.log(start), lower + 1e-6, upper - 1e-6),
+        bounds=(lower, upper),
+    )
+    height, length, nu = (float(value) for value in np.exp(result.x))
+    response = np.linalg.pinv(result.jac) * weights
+    variances = np.diag(response @ data_covariance(height, length, nu) @ response.T)
+    # Rounding can leave the variance of an exactly known parameter just under zero.
+    errors = (np.sqrt(np.maximum(variances, 0)) * (height, length, nu)).tolist()
+    return Inversion(height, errors[0], length, errors[1], nu, errors[2])

@@ -1,0 +1,80 @@
+"""What the statistics steps hand on: fits, parameter grids, and the finished model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from ..arrays import Array
+from ..grid import Grid
+from .von_karman import fractal_dimension
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Von Karman parameters, with standard errors, for one stretch of one province's profiles.
+
+    The stretch is line `track` from `start` to `end` metres, or all lines where `track` is -1.
+    """
+
+    province: str
+    track: int
+    start: float
+    end: float
+    samples: int
+    height: float
+    height_error: float
+    length: float
+    length_error: float
+    nu: float
+    nu_error: float
+
+
+@dataclass(frozen=True, eq=False)
+class ParameterGrids:
+    """Per cell: the rms height H, the characteristic length, H1, and the province's number.
+
+    H1 is the rms left by a cosine high-pass `high_pass` wide, on samples `step` apart.
+    """
+
+    grid: Grid
+    height: Array
+    length: Array
+    h1: Array
+    province: Array
+    high_pass: float
+    step: float
+
+
+@dataclass(frozen=True, eq=False)
+class RoughnessModel:
+    """The von Karman parameters of each cell. `province` marks where they may jump."""
+
+    grid: Grid
+    height: Array
+    length: Array
+    nu: Array
+    province: Array | None = None
+
+    @property
+    def dimension(self) -> Array:
+        return fractal_dimension(self.nu)
+
+    def blended(self, width: float) -> RoughnessModel:
+        """The model with its jumps between provinces spread over `width` metres.
+
+        A jump in H is a jump in the field, of either sign and as high as H differs.
+        """
+        size = int(width / self.grid.cell_size / 4) * 2 + 1
+        if size == 1 or self.province is None or self.province.min() == self.province.max():
+            return self
+
+        def spread(values: Array) -> Array:
+            for _ in range(3):
+                values = ndimage.uniform_filter(values, size, mode="nearest")
+            return values
+
+        height, length = (np.exp(spread(np.log(part))) for part in (self.height, self.length))
+        return replace(self, height=height, length=length, nu=spread(self.nu))

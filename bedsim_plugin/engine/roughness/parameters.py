@@ -1,0 +1,110 @@
+"""Parameter grids (Goff et al. 2014, section 5.1.6): filtered by province, merged sharply."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import BedSimError
+from ..grid import Grid
+from ..progress import UNHEARD, Progress
+from ..settings import Settings
+from ..survey.profiles import Profiles, make_profiles
+from ..survey.provinces import Provinces
+from ..survey.tracks import Tracks
+from .covariance import windowed_mean_square
+from .differences import height_from_two_scales, usable_lags
+from .filters import high_pass_kernel
+from .fits import WHOLE_SURVEY, samples_of, undivided
+from .model import Fit, ParameterGrids
+from .smoothing import cosine_mean
+from .von_karman import ring_gains
+
+# The error between lines comes from the roughness at about this lag.
+_COARSE_LAG_IN_SPACINGS = 1 / 4
+
+
+def parameter_grids(
+    tracks: Tracks,
+    provinces: Provinces,
+    fits: Sequence[Fit],
+    grid: Grid,
+    settings: Settings,
+    progress: Progress = UNHEARD,
+) -> ParameterGrids:
+    """H, length and H1 for each cell. A province with no fit borrows from the whole survey."""
+    profiles = make_profiles(tracks, provinces, grid.cell_size)
+    lengths = np.full(len(profiles.z), np.nan)
+    for fit in fits:
+        lengths[samples_of(fit, profiles, provinces.names)] = fit.length
+    if not np.isfinite(lengths).any() or np.nanmin(lengths) <= 0:
+        raise BedSimError(
+            "The fits give no positive length for these tracks and provinces. "
+            "Fit the covariance again with the same layers."
+        )
+    labels = provinces.on(grid)
+    merged = np.empty((3, *grid.shape), np.float32)
+    pooled = any(fit.province == WHOLE_SURVEY for fit in fits)
+    for label, name in enumerate(provinces.names):
+        progress.advance(label / len(provinces.names), "Making parameter grids")
+        cells = labels == label
+        if not cells.any():
+            continue
+        source, chosen = profiles, profiles.province == label
+        if pooled or not np.isfinite(lengths[chosen]).any():
+            source, chosen = undivided(profiles), np.ones_like(chosen)
+            if provinces.areas:
+                progress.warn(
+                    f'Province "{name}" has too little data for statistics of its own, so it '
+                    "borrows those of the survey around it."
+                )
+        estimates = _estimate(source, chosen, lengths, cells, grid, tracks.line_spacing, settings)
+        for target, values in zip(merged, estimates):
+            target[cells] = values
+    height, length, h1 = merged
+    return ParameterGrids(grid, height, length, h1, labels, settings.high_pass, profiles.step)
+
+
+def _estimate(
+    profiles: Profiles,
+    chosen: Array,
+    lengths: Array,
+    cells: Array,
+    grid: Grid,
+    spacing: float,
+    settings: Settings,
+) -> tuple[Array, Array, Array]:
+    """H, length and H1 in the given cells, from the chosen samples."""
+
+    def spread(values: Array, diameter: float, borrowed: float = 1) -> Array:
+        values = np.where(chosen, values, np.nan)
+        if not np.isfinite(values).any():
+            raise BedSimError(
+                "No unbroken stretch of profile is long enough for the roughness filters. "
+                "Use smaller cells or a smaller high-pass width."
+            )
+        return cosine_mean(grid, diameter, profiles.x, profiles.y, values, borrowed)[cells]
+
+    kernel = high_pass_kernel(settings.high_pass, profiles.step)
+    length = spread(lengths, settings.length_filter)
+    h1 = np.sqrt(spread(profiles.filtered(kernel) ** 2, settings.height_filter))
+    if settings.estimator == "covariance":
+        h50 = np.sqrt(windowed_mean_square(profiles, chosen, settings))
+        return spread(h50, settings.height_filter), length, h1
+
+    squares = usable_lags(profiles, chosen, _COARSE_LAG_IN_SPACINGS * spacing)
+    lag = max(squares, default=1)
+    # Differences within a lag of each other say much the same, so more of them are borrowed.
+    coarse = spread(profiles.second_differences(lag) ** 2, settings.height_filter, lag / 3)
+    step = profiles.step / grid.cell_size
+    height = height_from_two_scales(
+        h1,
+        ring_gains(kernel, step),
+        np.sqrt(coarse),
+        lag * step,
+        length / grid.cell_size,
+        settings.max_nu,
+    )
+    return height, length, h1

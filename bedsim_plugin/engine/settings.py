@@ -1,0 +1,261 @@
+"""Every setting, defined once for Python, the command line, Processing and the manual."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from .errors import BedSimError
+from .survey.profiles import sample_step
+from .survey.tracks import Tracks
+from .threads import available_threads
+
+PRESETS = ("default", "goff2014")
+ESTIMATORS = ("differences", "covariance")
+_CELLS_BETWEEN_LINES = 60
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`default` says in words what is used when no value is given; `goff2014` is the paper's."""
+
+    label: str
+    help: str
+    default: str
+    unit: str = ""
+    kind: type = float
+    least: float = 0
+    most: float = 1e9
+    choices: tuple[str, ...] = ()
+    goff2014: Any = None
+
+    def checked(self, value: Any) -> Any:
+        if self.choices:
+            valid, allowed = value in self.choices, f"one of {', '.join(self.choices)}"
+        else:
+            number = isinstance(value, numbers.Real) and self.least <= float(value) <= self.most
+            valid = number and self.kind(value) == value
+            what = "a whole number" if self.kind is int else "a number"
+            allowed = f"{what} from {self.least:,.10g} to {self.most:,.10g} {self.unit}".strip()
+        if not valid:
+            raise BedSimError(f"{self.label} must be {allowed}, not {value}.")
+        return self.kind(value)
+
+
+def _setting(label: str, help: str, default: str, **details: Any) -> Any:
+    return field(metadata={"setting": Setting(label, help, default, **details)})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The complete settings of a run. `choose_settings` makes one."""
+
+    preset: str = _setting(
+        "Preset",
+        "goff2014 uses the paper's estimators, windows and bounds. Any setting given overrides it.",
+        "default",
+        kind=str,
+        choices=PRESETS,
+    )
+    cell_size: float = _setting(
+        "Cell size",
+        "Side of the square cells.",
+        "about 1/60 of the line spacing, and no less than the pick spacing",
+        unit="m",
+        least=1e-3,
+        goff2014=250.0,
+    )
+    realizations: int = _setting(
+        "Realizations", "Number of beds, one to a band.", "10", kind=int, least=1, most=65_535
+    )
+    seed: int = _setting(
+        "Seed", "The same seed gives the same beds.", "1", kind=int, most=2**31 - 1
+    )
+    tension: float = _setting(
+        "Tension",
+        "Weight of slope against curvature in the spline, in cell units, as in GMT.",
+        "slope takes over from curvature at 1/5 of the line spacing",
+        most=1,
+        goff2014=0.25,
+    )
+    max_distance: float = _setting(
+        "Mask distance",
+        "Cells farther than this from all data are left empty. 0 fills every cell.",
+        "two line spacings, or enough to fill the widest gap inside the survey",
+        unit="m",
+    )
+    estimator: str = _setting(
+        "Estimator",
+        "differences matches second differences of the profiles; covariance fits the "
+        "covariance of detrended profiles, as the paper does.",
+        "differences",
+        kind=str,
+        choices=ESTIMATORS,
+        goff2014="covariance",
+    )
+    detrend_order: int = _setting(
+        "Detrending order",
+        "Highest order of the polynomial taken out of a profile (covariance estimator).",
+        "4",
+        kind=int,
+        most=10,
+    )
+    section_length: float = _setting(
+        "Section length",
+        "Length of profile in each covariance fit (covariance estimator).",
+        "10 line spacings",
+        unit="m",
+        least=1e-3,
+        goff2014=150_000.0,
+    )
+    height_window: float = _setting(
+        "Height window",
+        "Length of profile in each rms height, H50 (covariance estimator).",
+        "10/3 line spacings",
+        unit="m",
+        least=1e-3,
+        goff2014=50_000.0,
+    )
+    high_pass: float = _setting(
+        "High-pass width",
+        "Width of the cosine filter that defines the small-scale roughness, H1.",
+        "4 cells",
+        unit="m",
+        least=1e-3,
+        goff2014=1_000.0,
+    )
+    height_filter: float = _setting(
+        "Height filter",
+        "Diameter of the cosine filter that spreads H and H1 over the grid.",
+        "2.5 line spacings",
+        unit="m",
+        least=1e-3,
+        goff2014=50_000.0,
+    )
+    length_filter: float = _setting(
+        "Length filter",
+        "Diameter of the cosine filter that spreads the characteristic length over the grid.",
+        "20/3 line spacings",
+        unit="m",
+        least=1e-3,
+        goff2014=100_000.0,
+    )
+    max_nu: float = _setting(
+        "Largest nu",
+        "Bound on smoothness. 1 is the paper's D >= 2; real beds are often smoother.",
+        "2.5",
+        least=0.1,
+        most=3,
+        goff2014=1.0,
+    )
+    iterations: int = _setting(
+        "Iterations",
+        "Rounds of the paper's iteration that refine the fractal dimension.",
+        "0, which keeps the value looked up from the spectrum",
+        kind=int,
+        most=50,
+        goff2014=4,
+    )
+    boundary_width: float = _setting(
+        "Boundary width",
+        "Distance over which the random field passes from one province to the next. "
+        "0 leaves a cliff where their heights differ.",
+        "1/4 of the line spacing",
+        unit="m",
+        goff2014=0.0,
+    )
+    threads: int = _setting(
+        "Threads",
+        "Number of threads. The result does not depend on it.",
+        "one a core, up to 8",
+        kind=int,
+        least=1,
+        most=256,
+    )
+
+    def describe(self, names: tuple[str, ...] = ()) -> str:
+        """The named settings, or all of them, on one line."""
+        parts = []
+        for name in names or SETTINGS:
+            value, setting = getattr(self, name), SETTINGS[name]
+            shown = f"{value:.10g}" if setting.kind is float else value
+            parts.append(f"{setting.label.lower()} {shown} {setting.unit}".strip())
+        return f"Settings: {', '.join(parts)}."
+
+
+SETTINGS: dict[str, Setting] = {item.name: item.metadata["setting"] for item in fields(Settings)}
+
+
+def checked(given: dict[str, Any]) -> dict[str, Any]:
+    """The settings that have a value, each within its range."""
+    unknown = sorted(set(given) - set(SETTINGS))
+    if unknown:
+        raise BedSimError(f"There is no setting {unknown[0]}. Known: {', '.join(SETTINGS)}.")
+    return {name: SETTINGS[name].checked(item) for name, item in given.items() if item is not None}
+
+
+def choose_settings(tracks: Tracks, **given: Any) -> Settings:
+    """Complete the given settings from the preset, and then from the survey's line spacing."""
+    chosen = _with_preset(given)
+    if tracks.line_spacing == 0:
+        raise BedSimError("All picks lie at one position. A bed needs picks along lines.")
+    cell = chosen.get("cell_size") or _default_cell_size(tracks)
+    step = sample_step(tracks, cell)
+    # On a grid too coarse to part the lines, the windows still need some samples.
+    return _completed(chosen, cell, step, max(tracks.line_spacing, 6 * step), tracks.widest_gap)
+
+
+def settings_without_survey(cell_size: float, **given: Any) -> Settings:
+    """Complete the given settings as if lines lay as many cells apart as the paper's."""
+    spacing = _CELLS_BETWEEN_LINES * cell_size
+    chosen = _with_preset({**given, "cell_size": cell_size})
+    return _completed(chosen, cell_size, cell_size, spacing, 0)
+
+
+def _with_preset(given: dict[str, Any]) -> dict[str, Any]:
+    chosen = checked(given)
+    if chosen.get("preset") != "goff2014":
+        return chosen
+    return {**checked({name: item.goff2014 for name, item in SETTINGS.items()}), **chosen}
+
+
+def _completed(
+    chosen: dict[str, Any], cell: float, step: float, spacing: float, widest_gap: float
+) -> Settings:
+    scaled = {
+        "tension": 1 / (1 + (spacing / 5 / cell) ** 2),
+        "max_distance": max(2 * spacing, 0.55 * widest_gap),
+        "section_length": 10 * spacing,
+        "height_window": 10 / 3 * spacing,
+        "height_filter": 2.5 * spacing,
+        "length_filter": 20 / 3 * spacing,
+        "boundary_width": spacing / 4,
+    }
+    defaults: dict[str, Any] = {
+        # Rounded, so that typing in what was printed repeats the run.
+        **{name: float(f"{value:.3g}") for name, value in scaled.items()},
+        "preset": "default",
+        "cell_size": cell,
+        "high_pass": round(4 * step, 3),
+        "realizations": 10,
+        "seed": 1,
+        "estimator": "differences",
+        "detrend_order": 4,
+        "max_nu": 2.5,
+        "iterations": 0,
+        "threads": available_threads(),
+    }
+    return Settings(**{**defaults, **chosen})
+
+
+def _default_cell_size(tracks: Tracks) -> float:
+    area = float(np.ptp(tracks.x) * np.ptp(tracks.y))
+    # About 16 million cells at most, and a few cells between lines even if picks are sparse.
+    wanted = max(tracks.line_spacing / _CELLS_BETWEEN_LINES, math.sqrt(area) / 4000)
+    wanted = max(wanted, min(tracks.pick_spacing, tracks.line_spacing / 4))
+    decade = 10.0 ** math.floor(math.log10(wanted))
+    return next(size * decade for size in (1, 2, 2.5, 5, 10) if size * decade >= 0.95 * wanted)

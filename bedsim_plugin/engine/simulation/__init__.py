@@ -1,0 +1,1 @@
+"""Random fields, and their draping over the data."""

@@ -1,0 +1,63 @@
+"""Ensembles: members made on demand, and their running mean and spread."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..grid import Grid
+from ..progress import UNHEARD, Progress
+from ..settings import Settings
+from ..threads import map_in_order
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """Float32 beds on `grid`, NaN where masked. None is stored: each is made when asked for."""
+
+    grid: Grid
+    settings: Settings
+    _make: Callable[[int, Progress], Array]
+    content: str = "ensemble"
+
+    def __len__(self) -> int:
+        return self.settings.realizations
+
+    def __iter__(self) -> Iterator[Array]:
+        return self.members()
+
+    def member(self, number: int) -> Array:
+        """Member `number`, counted from 0. It depends on the seed, not on the ensemble's size."""
+        return self._make(number, UNHEARD)
+
+    def members(self, progress: Progress = UNHEARD) -> Generator[Array, None, None]:
+        """All members in order, one thread making each."""
+        progress.advance(0, f"Making {len(self)} realizations")
+        beds = map_in_order(
+            lambda number: self._make(number, progress), range(len(self)), self.settings.threads
+        )
+        for number, bed in enumerate(beds, start=1):
+            yield bed
+            progress.advance(number / len(self), f"Making {len(self)} realizations")
+
+
+class Moments:
+    """Welford's running mean and sample standard deviation."""
+
+    def __init__(self, shape: tuple[int, int]) -> None:
+        self._count = 0
+        self.mean = np.zeros(shape)
+        self._squares = np.zeros(shape)
+
+    def add(self, bed: Array) -> None:
+        self._count += 1
+        change = bed - self.mean
+        self.mean += change / self._count
+        self._squares += change * (bed - self.mean)
+
+    @property
+    def deviation(self) -> Array:
+        return np.sqrt(self._squares / max(self._count - 1, 1))

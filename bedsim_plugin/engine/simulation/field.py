@@ -1,0 +1,54 @@
+"""The unconditional field (Goff et al. 2014, section 5.2.1), by low-rank FFT convolution."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import fft
+
+from ..arrays import Array
+from ..progress import UNHEARD, Progress
+from ..roughness.model import RoughnessModel
+from .kernels import KernelBasis
+from .noise import white_noise
+
+_LEAST_PADDING_LIMIT = 512
+
+
+class RandomField:
+    """U(x) = H(x) sum_y K_x(x - y) noise(y): each cell's own kernel on one shared noise field.
+
+    The noise reaches past the grid as far as the kernels do, so nothing wraps around. That
+    padding stops at the size of the grid, so relief much wider than the grid is approximate.
+    """
+
+    def __init__(self, model: RoughnessModel, progress: Progress = UNHEARD) -> None:
+        self.grid = grid = model.grid
+        basis = KernelBasis(model.length / grid.cell_size, model.nu)
+        self._padding = min(math.ceil(basis.reach_cells), max(*grid.shape, _LEAST_PADDING_LIMIT))
+        rows, columns = (fft.next_fast_len(n + 2 * self._padding, real=True) for n in grid.shape)
+        self._padded = rows, columns
+        # Spectra are even, so half of their rows are enough.
+        down, across = (2 * np.pi * fft.rfftfreq(size) for size in self._padded)
+        self._spectra = basis.spectra(down[:, None] ** 2 + across**2)
+        self._weights = basis.weights(progress).reshape(-1, *grid.shape)
+        self._weights *= model.height
+
+    def member(self, seed: int, member: int, progress: Progress = UNHEARD) -> Array:
+        grid, padding = self.grid, self._padding
+        top = math.floor(-grid.north / grid.cell_size + 0.25) - padding
+        left = math.floor(grid.west / grid.cell_size + 0.25) - padding
+        noise = fft.rfft2(white_noise(seed, member, top, left, self._padded))
+        work = np.empty_like(noise)
+        field = np.zeros(grid.shape, np.float32)
+        for spectrum, weights in zip(self._spectra, self._weights):
+            progress.pulse()
+            half = len(spectrum)
+            np.multiply(noise[:half], spectrum, out=work[:half])
+            np.multiply(noise[half:], spectrum[len(noise) - half : 0 : -1], out=work[half:])
+            rows = fft.ifft(work, axis=0, overwrite_x=True)[padding : padding + grid.rows]
+            part = fft.irfft(rows, self._padded[1])[:, padding : padding + grid.columns]
+            part *= weights
+            field += part
+        return field

@@ -1,0 +1,1 @@
+"""Radar picks as lines, cell means, profiles and provinces."""

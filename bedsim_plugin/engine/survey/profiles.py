@@ -1,0 +1,86 @@
+"""Lines resampled at even steps, so that they hold the same wavelengths as the grid."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from .provinces import Provinces
+from .tracks import Tracks
+
+
+@dataclass(frozen=True, eq=False)
+class Profiles:
+    """Samples `step` metres apart, line after line. `z` is NaN in the gaps.
+
+    A province's profile is the line with the other provinces' samples as further gaps.
+    """
+
+    x: Array
+    y: Array
+    z: Array
+    track: Array
+    distance: Array
+    province: Array
+    step: float
+
+    def second_differences(self, lag: int) -> Array:
+        """z(i - lag) - 2 z(i) + z(i + lag), where all three share a line and a province."""
+        result = np.full(len(self.z), np.nan)
+        if 2 * lag < len(self.z):
+            before, middle, after = np.s_[: -2 * lag], np.s_[lag:-lag], np.s_[2 * lag :]
+            alike = self.track[before] == self.track[after]
+            for side in before, after:
+                alike &= self.province[side] == self.province[middle]
+            change = self.z[before] - 2 * self.z[middle] + self.z[after]
+            result[middle] = np.where(alike, change, np.nan)
+        return result
+
+    def filtered(self, kernel: Array) -> Array:
+        """The convolution with a centred kernel, where it spans no gap and no boundary."""
+        half = len(kernel) // 2
+        result = np.full(len(self.z), np.nan)
+        if 2 * half < len(self.z):
+            breaks = (np.diff(self.track) != 0) | (np.diff(self.province) != 0)
+            piece = np.concatenate([[0], np.cumsum(breaks)])
+            whole = piece[: -2 * half] == piece[2 * half :]
+            result[half:-half] = np.where(whole, np.convolve(self.z, kernel, "valid"), np.nan)
+        return result
+
+    def lines(self) -> list[slice]:
+        edges = np.flatnonzero(np.diff(self.track, prepend=-1, append=-1))
+        return [slice(start, stop) for start, stop in zip(edges[:-1], edges[1:])]
+
+
+def sample_step(tracks: Tracks, cell_size: float) -> float:
+    """One cell, or the step between picks where that is clearly longer."""
+    return tracks.pick_spacing if tracks.pick_spacing > 1.02 * cell_size else cell_size
+
+
+def make_profiles(tracks: Tracks, provinces: Provinces, cell_size: float) -> Profiles:
+    """Average the picks to one sample a cell along each line."""
+    step = sample_step(tracks, cell_size)
+    place = np.rint(tracks.distance / step).astype(np.int64)
+    lengths = place[np.diff(tracks.track, append=-1) != 0] + 1
+    first = np.cumsum(lengths) - lengths
+    sample = first[tracks.track] + place
+    counts = np.bincount(sample)
+    filled = np.flatnonzero(counts)
+
+    def mean(values: Array) -> Array:
+        return np.bincount(sample, values)[filled] / counts[filled]
+
+    # The picks of a sample are seldom centred on it, and on a slope that offset would pass
+    # for roughness. Each mean is moved to its sample's centre along the profile.
+    track = np.repeat(np.arange(len(lengths)), lengths)
+    index = np.arange(len(track))
+    centroid = mean(first[tracks.track] + tracks.distance / step)
+    apart = 1e6
+    x, y, z = (
+        np.interp(index + apart * track, centroid + apart * track[filled], mean(values))
+        for values in (tracks.x, tracks.y, tracks.z)
+    )
+    z[counts == 0] = np.nan
+    return Profiles(x, y, z, track, (index - first[track]) * step, provinces.at(x, y), step)

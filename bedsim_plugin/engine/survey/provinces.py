@@ -1,0 +1,86 @@
+"""Provinces: terrains with their own statistics, which meet at sharp boundaries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry import Polygon
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import unary_union
+from shapely.validation import make_valid
+
+from ..arrays import Array
+from ..grid import Grid
+
+OUTSIDE = "(outside)"
+
+
+@dataclass(frozen=True, eq=False)
+class Provinces:
+    """Named areas that do not overlap. Province 0 is whatever lies outside them all."""
+
+    areas: tuple[tuple[str, BaseGeometry], ...] = ()
+
+    @classmethod
+    def from_polygons(cls, polygons: Iterable[tuple[str, BaseGeometry]]) -> Provinces:
+        """Polygons of one name are one province. Where two overlap, the smaller one wins."""
+        named = [(name, valid_area(polygon)) for name, polygon in polygons]
+        provinces = cls()
+        for name, polygon in sorted(named, key=lambda item: -item[1].area):
+            provinces = provinces.with_area(name, polygon)
+        return provinces
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (OUTSIDE, *(name for name, _ in self.areas))
+
+    def with_area(self, name: str, area: BaseGeometry) -> Provinces:
+        """Hand `area` to the province `name`, taking it from the others."""
+        areas = {other: held.difference(area) for other, held in self.areas if other != name}
+        if name != OUTSIDE:
+            own = dict(self.areas).get(name)
+            areas[name] = area if own is None else own.union(area)
+        kept = ((other, valid_area(areas[other])) for other in sorted(areas))
+        return Provinces(tuple((other, held) for other, held in kept if not held.is_empty))
+
+    def at(self, x: Array, y: Array) -> Array:
+        """The province of each point, as an index into `names`."""
+        labels = np.zeros(len(x), np.int32)
+        for label, (_, area) in enumerate(self.areas, start=1):
+            labels[contains(area, x, y)] = label
+        return labels
+
+    def on(self, grid: Grid) -> Array:
+        """The province of each cell centre, as an index into `names`."""
+        labels = np.zeros(grid.shape, np.int32)
+        for label, (_, area) in enumerate(self.areas, start=1):
+            labels.ravel()[grid.cells_in(area)] = label
+        return labels
+
+
+def valid_area(geometry: BaseGeometry) -> BaseGeometry:
+    """The polygons in a geometry, with self-crossing outlines mended."""
+    mended = geometry if geometry.is_valid else make_valid(geometry)
+    if mended.geom_type in ("Polygon", "MultiPolygon"):
+        return mended
+    parts = [part for part in getattr(mended, "geoms", []) if part.area > 0]
+    return unary_union(parts) if parts else Polygon()
+
+
+def contains(area: BaseGeometry, x: Array, y: Array) -> Array:
+    """Which points lie in the area."""
+    inside = np.zeros(len(x), bool)
+    if area.is_empty:
+        return inside
+    west, south, east, north = area.bounds
+    near = (x >= west) & (x <= east) & (y >= south) & (y <= north)
+    if hasattr(shapely, "contains_xy"):
+        inside[near] = shapely.contains_xy(area, x[near], y[near])
+    elif near.any():
+        from shapely import vectorized
+
+        inside[near] = vectorized.contains(area, x[near], y[near])
+    return inside

@@ -1,0 +1,1 @@
+"""Beds and surveys whose truth is known."""

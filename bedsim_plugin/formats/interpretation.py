@@ -1,0 +1,99 @@
+"""Channel, province and mask layers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from shapely.geometry import LineString, MultiPolygon
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import unary_union
+
+from ..engine.channels.channel import Channel, TracedLine, gather_channels
+from ..engine.errors import BedSimError
+from ..engine.progress import UNHEARD, Progress
+from ..engine.survey.provinces import Provinces, valid_area
+from .atomic import PathLike
+from .layer import Layer, open_layer
+from .provenance import provenance
+from .records import Records
+
+CHANNEL_FIELDS = {"channel": str, "role": str, "width": float, "province": str}
+PROVINCE_FIELDS = {"name": str}
+
+
+def read_channels(
+    source: PathLike | Layer, crs: str, progress: Progress = UNHEARD
+) -> tuple[Channel, ...]:
+    """The channels of a line layer, in the given CRS."""
+    layer = source if isinstance(source, Layer) else open_layer(source, "line", "channels")
+    lines = [
+        TracedLine(
+            _text(values["channel"]),
+            _text(values["role"]),
+            np.asarray(line.coords),
+            _width(values["width"], layer),
+            _text(values["province"]) or None,
+        )
+        for line, values in layer.shapes("LineString", crs, progress, *CHANNEL_FIELDS)
+    ]
+    if len(lines) > 1 and not layer.field("role"):
+        progress.warn(f'{layer.source} has no field "role", so every line counts as a centre line.')
+    try:
+        return gather_channels(lines)
+    except BedSimError as error:
+        raise BedSimError(f"{layer.source}: {error}") from error
+
+
+def read_provinces(source: PathLike | Layer, crs: str, progress: Progress = UNHEARD) -> Provinces:
+    """The provinces of a polygon layer, in the given CRS."""
+    layer = source if isinstance(source, Layer) else open_layer(source, "polygon", "provinces")
+    polygons = [
+        (_text(values["name"]) or "unnamed", polygon)
+        for polygon, values in layer.shapes("Polygon", crs, progress, *PROVINCE_FIELDS)
+    ]
+    if len(polygons) > 1 and not layer.field("name"):
+        progress.warn(f'{layer.source} has no field "name", so its polygons are one province.')
+    return Provinces.from_polygons(polygons)
+
+
+def read_mask(source: PathLike | Layer, crs: str, progress: Progress = UNHEARD) -> BaseGeometry:
+    """The union of a layer's polygons, in the given CRS."""
+    layer = source if isinstance(source, Layer) else open_layer(source, "polygon", "mask")
+    polygons = [valid_area(polygon) for polygon, _ in layer.shapes("Polygon", crs, progress)]
+    if not polygons:
+        raise BedSimError(f"The mask {layer.source} holds no polygons.")
+    return unary_union(polygons)
+
+
+def channel_records(channels: Sequence[Channel], crs: str) -> Records:
+    rows = [
+        (LineString(line).wkb, (channel.name, role, channel.width, channel.province))
+        for channel in channels
+        for role, line in [("center", channel.center), *(("edge", edge) for edge in channel.edges)]
+    ]
+    metadata = provenance("channels")
+    return Records("channels", "LineString", crs, CHANNEL_FIELDS, len(rows), rows, metadata)
+
+
+def province_records(provinces: Provinces, crs: str) -> Records:
+    rows = [
+        (MultiPolygon(list(getattr(area, "geoms", [area]))).wkb, (name,))
+        for name, area in provinces.areas
+    ]
+    metadata = provenance("provinces")
+    return Records("provinces", "MultiPolygon", crs, PROVINCE_FIELDS, len(rows), rows, metadata)
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else str(value).strip()
+
+
+def _width(value: Any, layer: Layer) -> float | None:
+    try:
+        return float(_text(value) or 0) or None
+    except ValueError:
+        raise BedSimError(
+            f'{layer.source} has the width "{value}". Give a number of metres.'
+        ) from None

@@ -1,0 +1,69 @@
+"""Parameter grids and roughness models as rasters that users may edit."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..engine.arrays import Array
+from ..engine.errors import BedSimError
+from ..engine.roughness.model import ParameterGrids, RoughnessModel
+from ..engine.settings import Settings, checked, settings_without_survey
+from .atomic import PathLike
+from .provenance import provenance, recorded_settings
+from .raster import Raster, write_raster
+
+_PARAMETER_BANDS = "H", "length", "H1", "province"
+_MODEL_BANDS = "H", "length", "nu", "province", "D"
+_LARGEST_NU = 3
+
+
+def write_parameters(path: PathLike, parameters: ParameterGrids, settings: Settings) -> None:
+    values = parameters.height, parameters.length, parameters.h1, parameters.province
+    metadata = provenance("parameter grids", settings, sample_step=repr(parameters.step))
+    write_raster(path, parameters.grid, dict(zip(_PARAMETER_BANDS, values)), metadata)
+
+
+def write_model(path: PathLike, model: RoughnessModel, settings: Settings) -> None:
+    province = np.zeros(model.grid.shape) if model.province is None else model.province
+    values = model.height, model.length, model.nu, province, model.dimension
+    metadata = provenance("roughness model", settings)
+    write_raster(path, model.grid, dict(zip(_MODEL_BANDS, values)), metadata)
+
+
+def settings_of(raster: Raster, **given: Any) -> Settings:
+    """The settings that made a raster, with the given ones in place of theirs."""
+    values = {**recorded_settings(raster.metadata, raster.path), **checked(given)}
+    values.pop("cell_size", None)
+    return settings_without_survey(raster.grid.cell_size, **values)
+
+
+def read_parameters(raster: Raster) -> ParameterGrids:
+    height, length, h1, province = _bands(raster, _PARAMETER_BANDS, "Parameter grids")
+    step = float(raster.metadata.get("BEDSIM_SAMPLE_STEP", raster.grid.cell_size))
+    high_pass = settings_of(raster).high_pass
+    return ParameterGrids(raster.grid, height, length, h1, province, high_pass, step)
+
+
+def read_model(raster: Raster) -> RoughnessModel:
+    height, length, nu, province = _bands(raster, _MODEL_BANDS[:4], "Fit fractal dimension")
+    if nu.max() > _LARGEST_NU:
+        raise BedSimError(f"nu in {raster.path} reaches {nu.max():g}; keep it under {_LARGEST_NU}.")
+    return RoughnessModel(raster.grid, height, length, nu, province)
+
+
+def _bands(raster: Raster, wanted: tuple[str, ...], maker: str) -> list[Array]:
+    """Three positive bands and the province. Bands that have lost their names go by order."""
+    names = raster.band_names if any(raster.band_names) else wanted[: len(raster.band_names)]
+    bands = []
+    for name in wanted[:3]:
+        if name not in names:
+            raise BedSimError(f'{raster.path} has no band "{name}". Use the output of "{maker}".')
+        bands.append(raster.band(names.index(name)))
+        if not ((bands[-1] > 0) & np.isfinite(bands[-1])).all():
+            raise BedSimError(f'Band "{name}" of {raster.path} must be positive in every cell.')
+    province = np.zeros(raster.grid.shape)
+    if "province" in names:
+        province = np.nan_to_num(raster.band(names.index("province")))
+    return [*bands, province.astype(np.int32)]

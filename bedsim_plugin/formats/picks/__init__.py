@@ -1,0 +1,1 @@
+"""Bed picks from text files and vector layers."""

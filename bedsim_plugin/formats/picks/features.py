@@ -1,0 +1,79 @@
+"""A vector layer as a table with one row for each point or vertex."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import islice
+
+import numpy as np
+from osgeo import ogr
+
+from ...engine.arrays import Array
+from ...engine.errors import BedSimError
+from ...engine.progress import Progress
+from ..gdal_errors import gdal_errors, required
+from ..layer import Layer
+from .table import GEOMETRY, ColumnBuilder, Columns, Table, as_numbers
+
+_FEATURES_AT_ONCE = 20_000
+_PLAIN_POINTS = {b"\x01\x01\x00\x00\x00": 2, b"\x01\xe9\x03\x00\x00": 3}
+
+
+def layer_table(layer: Layer) -> Table:
+    names = layer.fields
+    if layer.has_geometry:
+        first = next((blob for blob, _ in layer.features([]) if blob), b"")
+        has_z = np.isfinite(_vertices(first, layer.source)[:, 2]).any()
+        names += GEOMETRY if has_z else GEOMETRY[:2]
+    return Table(layer.source, names, layer.crs, partial(_read, layer))
+
+
+def _read(layer: Layer, numeric: Sequence[str], text: Sequence[str], progress: Progress) -> Columns:
+    builder = ColumnBuilder(numeric, text)
+    fields = [name for name in dict.fromkeys([*numeric, *text]) if name not in GEOMETRY]
+    features, done = iter(layer.features(fields)), 0
+    while batch := list(islice(features, _FEATURES_AT_ONCE)):
+        progress.advance(min(done / max(layer.count, 1), 1), f"Reading {layer.source}")
+        blobs, rows = zip(*batch)
+        values = dict(zip(fields, zip(*rows)))
+        points, repeats = _coordinates(blobs, layer.source)
+        for name in numeric:
+            if name in GEOMETRY:
+                builder.add_numbers(name, points[:, GEOMETRY.index(name)].copy())
+            else:
+                where = partial(_place, layer.source, name, done)
+                builder.add_numbers(name, np.repeat(as_numbers(values[name], where), repeats))
+        for name in text:
+            builder.add_text(name, np.repeat(np.array(values[name], object), repeats))
+        done += len(batch)
+    return builder.finish()
+
+
+def _place(source: str, name: str, before: int, row: int) -> str:
+    return f'Feature {before + row + 1} of {source}, field "{name}",'
+
+
+def _coordinates(blobs: Sequence[bytes], source: str) -> tuple[Array, Array]:
+    """The (x, y, z) of all vertices, and how many each feature has."""
+    headers = {blob[:5] for blob in blobs}
+    axes = _PLAIN_POINTS.get(headers.pop()) if len(headers) == 1 else None
+    if axes is None:
+        parts = [_vertices(blob, source) for blob in blobs]
+        return np.vstack(parts), np.array([len(part) for part in parts])
+    points = np.full((len(blobs), 3), np.nan)
+    points[:, :axes] = np.frombuffer(b"".join(blobs), f"V5,({axes},)<f8")["f1"]
+    return points, np.ones(len(blobs), np.int64)
+
+
+def _vertices(blob: bytes, source: str) -> Array:
+    found: list[tuple[float, ...]] = []
+    if blob:
+        with gdal_errors(f"{source} has a broken geometry"):
+            geometry = required(ogr.CreateGeometryFromWkb(blob))
+        if geometry.GetDimension() > 1:
+            raise BedSimError(f"{source} holds polygons. Picks must be points or 3-D lines.")
+        parts = [geometry.GetGeometryRef(index) for index in range(geometry.GetGeometryCount())]
+        for part in parts or [geometry]:
+            found += [(*point, np.nan)[:3] for point in part.GetPoints() or []]
+    return np.array(found or [(np.nan,) * 3])

@@ -1,0 +1,78 @@
+"""Choosing rows with an SQL condition such as `floating = 0`."""
+
+from __future__ import annotations
+
+import re
+import sqlite3
+from collections.abc import Sequence
+from contextlib import closing
+
+import numpy as np
+
+from ...engine.arrays import Array
+from ...engine.errors import BedSimError
+from .table import GEOMETRY, Labels, Table, parse_number
+
+_TOKEN = re.compile(r"""'(?:[^']|'')*'|"((?:[^"]|"")*)"|([^\W\d]\w*)""")
+
+
+def columns_named(where: str, table: Table) -> list[str]:
+    """The table's columns that the condition mentions."""
+    known = {name.lower(): name for name in table.names}
+    found = []
+    for quoted, bare in _TOKEN.findall(where):
+        word = (quoted.replace('""', '"') or bare).lower()
+        if word in known:
+            found.append(known[word])
+        elif quoted:
+            # SQLite would take the misspelt name for a piece of text.
+            raise _invalid(where, table, f"no such column: {quoted}")
+    if not found:
+        raise _invalid(where, table, "it names none of the columns")
+    return list(dict.fromkeys(found))
+
+
+def rows_where(where: str, table: Table, names: Sequence[str], columns: Sequence[Labels]) -> Array:
+    """Which rows meet the condition. Each distinct combination of values is tried once."""
+    combination = np.zeros(len(columns[0].codes), np.int64)
+    for column in columns:
+        _, first, combination = np.unique(
+            combination * len(column.values) + column.codes, return_index=True, return_inverse=True
+        )
+    values = [
+        np.array([_typed(text) for text in c.values], object)[c.codes[first]] for c in columns
+    ]
+    fields = ", ".join('"' + name.replace('"', '""') + '" NUMERIC' for name in names)
+    chosen = np.zeros(len(first), bool)
+    try:
+        # The condition is the user's own SQL, run on a private copy that it can only read.
+        with closing(sqlite3.connect(":memory:")) as database:
+            database.execute(f"CREATE TABLE picks ({fields})")
+            marks = ", ".join("?" * len(names))
+            database.executemany(f"INSERT INTO picks VALUES ({marks})", zip(*values))  # nosec B608
+            database.set_authorizer(_only_reading)
+            rows = database.execute(f"SELECT _rowid_ - 1, ({where}\n) IS TRUE FROM picks")  # nosec B608
+            for row, matches in rows:
+                chosen[row] = matches
+    except (sqlite3.Error, sqlite3.Warning, ValueError) as error:
+        raise _invalid(where, table, str(error)) from error
+    return chosen[combination]
+
+
+def _typed(text: str) -> float | str | None:
+    if text.lower() in ("true", "false"):
+        return float(text.lower() == "true")
+    number = parse_number(text.replace(",", "."))
+    return text if number is None else None if np.isnan(number) else number
+
+
+def _only_reading(action: int, *_: object) -> int:
+    allowed = action in (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION)
+    return sqlite3.SQLITE_OK if allowed else sqlite3.SQLITE_DENY
+
+
+def _invalid(where: str, table: Table, reason: str) -> BedSimError:
+    names = ", ".join(name for name in table.names if name not in GEOMETRY)
+    return BedSimError(
+        f'The condition "{where}" does not work on {table.source}: {reason}. Its columns are: {names}.'
+    )
