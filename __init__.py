@@ -14,7 +14,6 @@ from typing import Any
 
 _MODULES = {
     "engine.channels.channel": ["Channel"],
-    "engine.channels.lowland": ["with_channels_as_lowland"],
     "engine.errors": ["BedSimError", "BedSimWarning", "Cancelled"],
     "engine.grid": ["Grid"],
     "engine.interpolation.interpolator": ["Interpolator"],
@@ -23,9 +22,9 @@ _MODULES = {
     "engine.roughness.fits": ["fit_roughness"],
     "engine.roughness.model": ["Fit", "ParameterGrids", "RoughnessModel"],
     "engine.roughness.parameters": ["parameter_grids"],
+    "engine.roughness.sampling": ["make_profiles"],
     "engine.settings": ["Settings", "choose_settings"],
-    "engine.simulation.ensemble": ["Ensemble"],
-    "engine.simulation.field": ["RandomField"],
+    "engine.simulation.ensemble": ["Ensemble", "unconditional"],
     "engine.simulation.iteration": ["fit_dimension", "h1_misfit"],
     "engine.survey.provinces": ["Provinces"],
     "engine.survey.tracks": ["Points", "Tracks"],

@@ -10,15 +10,14 @@ from shapely.geometry.base import BaseGeometry
 
 from .arrays import Array
 from .channels.channel import Channel
-from .channels.lowland import with_channels_as_lowland
 from .grid import Grid
 from .interpolation.interpolator import Interpolator
 from .progress import UNHEARD, Progress
 from .roughness.fits import fit_roughness
 from .roughness.parameters import parameter_grids
+from .roughness.sampling import make_profiles
 from .settings import Settings, choose_settings
-from .simulation.ensemble import Ensemble
-from .simulation.field import RandomField
+from .simulation.ensemble import Ensemble, unconditional
 from .simulation.iteration import fit_dimension
 from .survey.provinces import Provinces
 from .survey.tracks import Points, Tracks
@@ -33,6 +32,7 @@ class Surface:
     grid: Grid
     settings: Settings
     values: Array
+    content: str = "smooth surface"
 
 
 def plan(
@@ -95,16 +95,8 @@ def simulate(
         tracks, grid, chosen, channels, extra_points, mask, progress.part(0, 0.5)
     )
     # The interpolator has already warned about faults in the channels.
-    provinces = with_channels_as_lowland(
-        provinces or Provinces(), channels, tracks, progress.muted()
-    )
-    fits = fit_roughness(tracks, provinces, chosen, progress.part(0.5, 0.6))
-    parameters = parameter_grids(tracks, provinces, fits, grid, chosen, progress.part(0.6, 0.7))
+    profiles = make_profiles(tracks, chosen, provinces, channels, progress.muted())
+    fits = fit_roughness(profiles, chosen, progress.part(0.5, 0.6))
+    parameters = parameter_grids(profiles, fits, grid, chosen, progress.part(0.6, 0.7))
     model = fit_dimension(parameters, chosen, progress=progress.part(0.7, 0.85))
-    progress.advance(0.85, "Preparing the random field")
-    field = RandomField(model.blended(chosen.boundary_width), progress)
-
-    def drape(member: int, progress: Progress) -> Array:
-        return interpolator.condition(field.member(chosen.seed, member, progress), progress)
-
-    return Ensemble(grid, chosen, drape)
+    return unconditional(model, chosen, progress.part(0.85, 1)).conditioned(interpolator)

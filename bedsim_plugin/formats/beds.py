@@ -14,11 +14,10 @@ from .provenance import provenance
 from .raster import raster_writer, write_raster
 
 
-def write_surface(path: PathLike, surface: Surface, content: str = "smooth surface") -> None:
+def write_surface(path: PathLike, surface: Surface) -> None:
     """Write one surface as a GeoTIFF."""
-    write_raster(
-        path, surface.grid, {content: surface.values}, provenance(content, surface.settings)
-    )
+    metadata = provenance(surface.content, surface.settings)
+    write_raster(path, surface.grid, {surface.content: surface.values}, metadata)
 
 
 def write_ensemble(

@@ -8,7 +8,6 @@ import numpy as np
 from osgeo import osr
 
 from ..engine.arrays import Array
-from ..engine.errors import BedSimError
 from .gdal_errors import gdal_errors
 
 LON_LAT = "EPSG:4326"

@@ -13,9 +13,7 @@ from ..engine.roughness.fits import samples_of
 from ..engine.roughness.model import Fit
 from ..engine.roughness.von_karman import fractal_dimension
 from ..engine.settings import Settings
-from ..engine.survey.profiles import make_profiles
-from ..engine.survey.provinces import Provinces
-from ..engine.survey.tracks import Tracks
+from ..engine.survey.profiles import Profiles
 from .layer import Layer
 from .provenance import provenance
 from .records import Records
@@ -31,21 +29,18 @@ _FIELDS: dict[str, type] = {
 }
 
 
-def fit_records(
-    fits: Sequence[Fit], tracks: Tracks, provinces: Provinces, settings: Settings
-) -> Records:
-    profiles = make_profiles(tracks, provinces, settings.cell_size)
+def fit_records(fits: Sequence[Fit], profiles: Profiles, crs: str, settings: Settings) -> Records:
     points = np.column_stack([profiles.x, profiles.y])
     rows = []
     for fit in fits:
-        samples = samples_of(fit, profiles, provinces.names)
+        samples = samples_of(fit, profiles)
         breaks = (np.diff(samples) > 1) | (np.diff(profiles.track[samples]) != 0)
         runs = np.split(points[samples], np.flatnonzero(breaks) + 1)
         lines = MultiLineString([run for run in runs if len(run) > 1]).simplify(profiles.step / 4)
         geometry = MultiLineString(list(getattr(lines, "geoms", [lines])))
         rows.append((geometry.wkb, (*astuple(fit), float(fractal_dimension(fit.nu)))))
     fields, metadata = {**_FIELDS, "D": float}, provenance("covariance fits", settings)
-    return Records("fits", "MultiLineString", tracks.crs, fields, len(rows), rows, metadata)
+    return Records("fits", "MultiLineString", crs, fields, len(rows), rows, metadata)
 
 
 def read_fits(layer: Layer) -> list[Fit]:
@@ -54,7 +49,7 @@ def read_fits(layer: Layer) -> list[Fit]:
         for name, value in values.items():
             if value is None:
                 raise BedSimError(
-                    f'{layer.source} lacks a value for "{name}". Use the output of "Fit covariance".'
+                    f'{layer.source} lacks a "{name}". Use the output of "Fit covariance".'
                 )
         try:
             fits.append(Fit(*(kind(values[name]) for name, kind in _FIELDS.items())))

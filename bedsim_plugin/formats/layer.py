@@ -140,6 +140,7 @@ def _choose(layers: list[ogr.Layer], file: str, name: str, kind: str, usual: str
     if len(found) != 1:
         names = ", ".join(layer.GetName() for layer in layers) or "none"
         raise BedSimError(
-            f'Cannot tell which layer of {file} holds the {usual} (it has: {names}). Write "{file}|layername=NAME".'
+            f"Cannot tell which layer of {file} holds the {usual} (it has: {names}). "
+            f'Write "{file}|layername=NAME".'
         )
     return found[0]

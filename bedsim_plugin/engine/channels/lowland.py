@@ -7,26 +7,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import BedSimError
-from ..progress import UNHEARD, Progress
 from ..survey.provinces import Provinces
 from ..survey.tracks import Tracks
-from .channel import Channel
-from .corridor import make_corridors
+from .corridor import Corridor
 
 _SAMPLED_PICKS = 50_000
 
 
 def with_channels_as_lowland(
-    provinces: Provinces, channels: Sequence[Channel], tracks: Tracks, progress: Progress = UNHEARD
+    provinces: Provinces, corridors: Sequence[Corridor], tracks: Tracks
 ) -> Provinces:
     """Hand each channel's ground to the province that it names, or else to the lowland.
 
     The lowland is the province of that name, or else the one with the lowest picks.
     """
-    if not provinces.areas or not channels:
+    if not provinces.areas or not corridors:
         return provinces
     names, lowland = provinces.names, _lowland(provinces, tracks)
-    for corridor in make_corridors(channels, tracks.line_spacing, progress):
+    for corridor in corridors:
         name = corridor.channel.province or lowland
         if name not in names:
             raise BedSimError(

@@ -113,7 +113,7 @@ def _floor(lines: list[Line], along: Array) -> sparse.csr_matrix:
 
 
 def _with_end_knot(line: Line, end: float, drop: sparse.csr_matrix, cell_size: float) -> Line:
-    """The line with a knot at one end, lowered in full at the centre and not at all at the edges."""
+    """The line with a knot at one end, lowered in full at the centre and not at the edges."""
     last = 0 if end == 0 else len(line.along) - 1
     if (line.along[0] if end == 0 else end - line.along[-1]) < cell_size:
         return line

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,9 +10,7 @@ from ..arrays import Array
 from ..errors import BedSimError
 from ..progress import UNHEARD, Progress
 from ..settings import Settings
-from ..survey.profiles import Profiles, make_profiles
-from ..survey.provinces import Provinces
-from ..survey.tracks import Tracks
+from ..survey.profiles import Profiles
 from .covariance import fit_sections
 from .differences import FEWEST_DIFFERENCES, fit_differences, usable_lags
 from .model import Fit
@@ -23,20 +20,20 @@ _FEWEST_SAMPLES = 100
 
 
 def fit_roughness(
-    tracks: Tracks, provinces: Provinces, settings: Settings, progress: Progress = UNHEARD
+    profiles: Profiles, settings: Settings, progress: Progress = UNHEARD
 ) -> list[Fit]:
     """The fits of each province with enough data, or of the whole survey if none has."""
-    profiles = make_profiles(tracks, provinces, settings.cell_size)
+    names = profiles.provinces.names
     fits: list[Fit] = []
-    for label, name in enumerate(provinces.names):
+    for label, name in enumerate(names):
         chosen = profiles.province == label
         if np.isfinite(profiles.z[chosen]).sum() >= _FEWEST_SAMPLES:
-            for fit in _fit(profiles, chosen, name, tracks.line_spacing, settings):
-                progress.advance(label / len(provinces.names), "Fitting the covariance")
+            for fit in _fit(profiles, chosen, name, settings):
+                progress.advance(label / len(names), "Fitting the covariance")
                 fits.append(fit)
     if not fits:
         everything = np.ones(len(profiles.z), bool)
-        fits += _fit(undivided(profiles), everything, WHOLE_SURVEY, tracks.line_spacing, settings)
+        fits += _fit(profiles.undivided(), everything, WHOLE_SURVEY, settings)
     if not fits:
         raise BedSimError(
             f"There is too little data to measure roughness: it takes {FEWEST_DIFFERENCES} or "
@@ -46,11 +43,7 @@ def fit_roughness(
     return fits
 
 
-def undivided(profiles: Profiles) -> Profiles:
-    return replace(profiles, province=np.zeros_like(profiles.province))
-
-
-def samples_of(fit: Fit, profiles: Profiles, names: tuple[str, ...]) -> Array:
+def samples_of(fit: Fit, profiles: Profiles) -> Array:
     """Indices of the samples that a fit stands for."""
     first, stop = 0, len(profiles.z)
     if fit.track >= 0:
@@ -62,14 +55,14 @@ def samples_of(fit: Fit, profiles: Profiles, names: tuple[str, ...]) -> Array:
         along = profiles.distance[samples]
         keep &= (along >= fit.start - slack) & (along <= fit.end + slack)
     if fit.province != WHOLE_SURVEY:
+        names = profiles.provinces.names
         label = names.index(fit.province) if fit.province in names else -1
         keep &= profiles.province[samples] == label
     return samples[keep]
 
 
-def _fit(
-    profiles: Profiles, chosen: Array, name: str, spacing: float, settings: Settings
-) -> Iterator[Fit]:
+def _fit(profiles: Profiles, chosen: Array, name: str, settings: Settings) -> Iterator[Fit]:
+    spacing = profiles.line_spacing
     squares = usable_lags(profiles, chosen, 1.5 * spacing)
     if len(squares) < 3:
         return

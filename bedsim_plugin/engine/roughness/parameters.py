@@ -11,13 +11,11 @@ from ..errors import BedSimError
 from ..grid import Grid
 from ..progress import UNHEARD, Progress
 from ..settings import Settings
-from ..survey.profiles import Profiles, make_profiles
-from ..survey.provinces import Provinces
-from ..survey.tracks import Tracks
+from ..survey.profiles import Profiles
 from .covariance import windowed_mean_square
 from .differences import height_from_two_scales, usable_lags
 from .filters import high_pass_kernel
-from .fits import WHOLE_SURVEY, samples_of, undivided
+from .fits import WHOLE_SURVEY, samples_of
 from .model import Fit, ParameterGrids
 from .smoothing import cosine_mean
 from .von_karman import ring_gains
@@ -27,18 +25,17 @@ _COARSE_LAG_IN_SPACINGS = 1 / 4
 
 
 def parameter_grids(
-    tracks: Tracks,
-    provinces: Provinces,
+    profiles: Profiles,
     fits: Sequence[Fit],
     grid: Grid,
     settings: Settings,
     progress: Progress = UNHEARD,
 ) -> ParameterGrids:
     """H, length and H1 for each cell. A province with no fit borrows from the whole survey."""
-    profiles = make_profiles(tracks, provinces, grid.cell_size)
+    provinces = profiles.provinces
     lengths = np.full(len(profiles.z), np.nan)
     for fit in fits:
-        lengths[samples_of(fit, profiles, provinces.names)] = fit.length
+        lengths[samples_of(fit, profiles)] = fit.length
     if not np.isfinite(lengths).any() or np.nanmin(lengths) <= 0:
         raise BedSimError(
             "The fits give no positive length for these tracks and provinces. "
@@ -54,13 +51,13 @@ def parameter_grids(
             continue
         source, chosen = profiles, profiles.province == label
         if pooled or not np.isfinite(lengths[chosen]).any():
-            source, chosen = undivided(profiles), np.ones_like(chosen)
+            source, chosen = profiles.undivided(), np.ones_like(chosen)
             if provinces.areas:
                 progress.warn(
                     f'Province "{name}" has too little data for statistics of its own, so it '
                     "borrows those of the survey around it."
                 )
-        estimates = _estimate(source, chosen, lengths, cells, grid, tracks.line_spacing, settings)
+        estimates = _estimate(source, chosen, lengths, cells, grid, settings)
         for target, values in zip(merged, estimates):
             target[cells] = values
     height, length, h1 = merged
@@ -73,7 +70,6 @@ def _estimate(
     lengths: Array,
     cells: Array,
     grid: Grid,
-    spacing: float,
     settings: Settings,
 ) -> tuple[Array, Array, Array]:
     """H, length and H1 in the given cells, from the chosen samples."""
@@ -94,7 +90,7 @@ def _estimate(
         h50 = np.sqrt(windowed_mean_square(profiles, chosen, settings))
         return spread(h50, settings.height_filter), length, h1
 
-    squares = usable_lags(profiles, chosen, _COARSE_LAG_IN_SPACINGS * spacing)
+    squares = usable_lags(profiles, chosen, _COARSE_LAG_IN_SPACINGS * profiles.line_spacing)
     lag = max(squares, default=1)
     # Differences within a lag of each other say much the same, so more of them are borrowed.
     coarse = spread(profiles.second_differences(lag) ** 2, settings.height_filter, lag / 3)

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Array
 from ..grid import Grid
+from ..interpolation.interpolator import Interpolator
 from ..progress import UNHEARD, Progress
+from ..roughness.model import RoughnessModel
 from ..settings import Settings
 from ..threads import map_in_order
+from .field import RandomField
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,14 @@ class Ensemble:
         """Member `number`, counted from 0. It depends on the seed, not on the ensemble's size."""
         return self._make(number, UNHEARD)
 
+    def conditioned(self, interpolator: Interpolator) -> Ensemble:
+        """Each member draped over the data."""
+
+        def drape(number: int, progress: Progress) -> Array:
+            return interpolator.condition(self._make(number, progress), progress)
+
+        return Ensemble(self.grid, self.settings, drape)
+
     def members(self, progress: Progress = UNHEARD) -> Generator[Array, None, None]:
         """All members in order, one thread making each."""
         progress.advance(0, f"Making {len(self)} realizations")
@@ -42,6 +54,17 @@ class Ensemble:
         for number, bed in enumerate(beds, start=1):
             yield bed
             progress.advance(number / len(self), f"Making {len(self)} realizations")
+
+
+def unconditional(
+    model: RoughnessModel, settings: Settings, progress: Progress = UNHEARD
+) -> Ensemble:
+    """Random fields with the model's roughness and a mean of zero."""
+    progress.advance(0, "Preparing the random field")
+    field = RandomField(model.blended(settings.boundary_width), progress)
+    return Ensemble(
+        model.grid, settings, partial(field.member, settings.seed), "unconditional fields"
+    )
 
 
 class Moments:

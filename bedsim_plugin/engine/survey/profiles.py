@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,8 @@ class Profiles:
     distance: Array
     province: Array
     step: float
+    provinces: Provinces
+    line_spacing: float
 
     def second_differences(self, lag: int) -> Array:
         """z(i - lag) - 2 z(i) + z(i + lag), where all three share a line and a province."""
@@ -49,6 +51,10 @@ class Profiles:
             result[half:-half] = np.where(whole, np.convolve(self.z, kernel, "valid"), np.nan)
         return result
 
+    def undivided(self) -> Profiles:
+        """The same samples, as one province."""
+        return replace(self, province=np.zeros_like(self.province), provinces=Provinces())
+
     def lines(self) -> list[slice]:
         edges = np.flatnonzero(np.diff(self.track, prepend=-1, append=-1))
         return [slice(start, stop) for start, stop in zip(edges[:-1], edges[1:])]
@@ -59,7 +65,7 @@ def sample_step(tracks: Tracks, cell_size: float) -> float:
     return tracks.pick_spacing if tracks.pick_spacing > 1.02 * cell_size else cell_size
 
 
-def make_profiles(tracks: Tracks, provinces: Provinces, cell_size: float) -> Profiles:
+def resample(tracks: Tracks, provinces: Provinces, cell_size: float) -> Profiles:
     """Average the picks to one sample a cell along each line."""
     step = sample_step(tracks, cell_size)
     place = np.rint(tracks.distance / step).astype(np.int64)
@@ -83,4 +89,5 @@ def make_profiles(tracks: Tracks, provinces: Provinces, cell_size: float) -> Pro
         for values in (tracks.x, tracks.y, tracks.z)
     )
     z[counts == 0] = np.nan
-    return Profiles(x, y, z, track, (index - first[track]) * step, provinces.at(x, y), step)
+    distance, province = (index - first[track]) * step, provinces.at(x, y)
+    return Profiles(x, y, z, track, distance, province, step, provinces, tracks.line_spacing)

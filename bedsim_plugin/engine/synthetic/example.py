@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
-from shapely.geometry import Polygon
+from shapely.geometry import LineString, Polygon
 
 from ..arrays import Array
 from ..channels.channel import Channel
@@ -47,12 +47,16 @@ def example_survey() -> ExampleSurvey:
     )
     model = RoughnessModel(_GRID, height, length, nu, highland).blended(3 * _KM)
     relief = RandomField(model).member(_SEED, 0)
+    ripples = RandomField(
+        RoughnessModel(_GRID, *(np.full(x.shape, value) for value in (1, 5 * _KM, 1)))
+    )
+    floor_relief, scallops = 18 * ripples.member(_SEED, 1), 0.08 * ripples.member(_SEED, 2)
     bed = -650 + 2.5 * x + 330 * (1 + np.tanh(into_highland / 2)) + relief
 
     channels = []
     for name, center, half_widths, floor in _courses():
         line = Polyline(center * _KM + _CORNER, _GRID.cell_size)
-        bed = _carved(bed, 0.12 * relief, line, half_widths, floor)
+        bed = _carved(bed, floor_relief, scallops, line, half_widths, floor)
         reach = np.interp(line.along, (0, line.length), half_widths)[:, None] * line.normals
         traced = np.linspace(0, len(line.points) - 1, len(center) // 4).astype(int)
         edges = tuple((line.points + side * reach)[traced] for side in (1, -1))
@@ -89,17 +93,22 @@ def _courses() -> list[tuple[str, Array, tuple[float, float], tuple[float, float
 
 def _carved(
     bed: Array,
-    ripples: Array,
+    floor_relief: Array,
+    scallops: Array,
     line: Polyline,
     half_widths: tuple[float, float],
     floor: tuple[float, float],
 ) -> Array:
     """The bed with a U-shaped valley whose floor falls evenly."""
-    along, offset = line.project(_GRID.centres(np.arange(bed.size)))
+    cells = _GRID.cells_in(LineString(line.points).buffer(1.5 * max(half_widths)))
+    along, offset = line.project(_GRID.centres(cells))
     half_width, depth = (np.interp(along, (0, line.length), ends) for ends in (half_widths, floor))
-    wall = np.sin(np.pi / 2 * np.minimum(np.abs(offset) / half_width, 1) ** 1.5) ** 2
-    valley = (1 - wall) * (depth + ripples.ravel()) + wall * bed.ravel()
-    return np.minimum(bed, valley.reshape(bed.shape))
+    across = np.abs(offset) / half_width * (1 + scallops.take(cells))
+    wall = np.sin(np.pi / 2 * np.minimum(across, 1) ** 1.5) ** 2
+    valley = (1 - wall) * (depth + floor_relief.take(cells)) + wall * bed.take(cells)
+    carved = bed.copy()
+    carved.put(cells, np.minimum(bed.take(cells), valley))
+    return carved
 
 
 def _fly(bed: Array) -> Tracks:

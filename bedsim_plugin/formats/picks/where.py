@@ -74,5 +74,6 @@ def _only_reading(action: int, *_: object) -> int:
 def _invalid(where: str, table: Table, reason: str) -> BedSimError:
     names = ", ".join(name for name in table.names if name not in GEOMETRY)
     return BedSimError(
-        f'The condition "{where}" does not work on {table.source}: {reason}. Its columns are: {names}.'
+        f'The condition "{where}" does not work on {table.source}: {reason}. '
+        f"Its columns are: {names}."
     )

@@ -1,0 +1,80 @@
+"""What all the algorithms share."""
+
+from __future__ import annotations
+
+import inspect
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..bedsim_plugin.about import RESOURCES
+from ..bedsim_plugin.engine.errors import BedSimError
+from .run import Run
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass's name in lower case is its id, and its docstring is its help."""
+
+    title = ""
+    section = "Steps"
+
+    def inputs(self) -> list[QgsProcessingParameterDefinition]:
+        raise NotImplementedError
+
+    def execute(self, run: Run) -> None:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return type(self).__name__.lower()
+
+    def displayName(self) -> str:
+        return self.title
+
+    def group(self) -> str:
+        return self.section
+
+    def groupId(self) -> str:
+        return self.section.lower()
+
+    def icon(self) -> QIcon:
+        return QIcon(str(RESOURCES / "icons" / "bedsim.svg"))
+
+    def tags(self) -> list[str]:
+        return ["glacier", "bed", "radar", "topography", "geostatistics"]
+
+    def shortHelpString(self) -> str:
+        paragraphs = inspect.cleandoc(type(self).__doc__ or "").split("\n\n")
+        return "\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)
+
+    def shortDescription(self) -> str:
+        return self.shortHelpString().partition("\n")[0]
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for parameter in self.inputs():
+            self.addParameter(parameter)
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> dict[str, Any]:
+        try:
+            run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+            self.execute(run)
+        except BedSimError as error:
+            raise QgsProcessingException(str(error)) from None
+        except MemoryError:
+            message = "Out of memory. Use larger cells or a smaller extent."
+            raise QgsProcessingException(message) from None
+        return run.outputs.results()

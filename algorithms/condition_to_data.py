@@ -1,0 +1,50 @@
+"""bedsim:conditiontodata"""
+
+from __future__ import annotations
+
+from ..bedsim_plugin.engine.interpolation.interpolator import Interpolator
+from ..bedsim_plugin.engine.settings import choose_settings
+from ..bedsim_plugin.engine.simulation.ensemble import Ensemble
+from ..bedsim_plugin.formats.provenance import recorded_settings
+from . import parameters as p
+from .base import Algorithm
+from .run import Run
+
+_SETTINGS = "tension", "max_distance"
+
+
+class ConditionToData(Algorithm):
+    """Drapes unconditional fields over the data, so that each becomes a possible bed.
+
+    Each bed is U + I(data - U), where U is a band of the input and I is the interpolation
+    through tracks and channels. The grid and the CRS are those of the input.
+    """
+
+    title = "9. Condition to data"
+
+    def inputs(self) -> list[p.Parameter]:
+        help = 'The output of "Unconditional simulation", or any raster without empty cells.'
+        return [
+            p.raster("UNCONDITIONAL", "Unconditional fields", help),
+            *p.tracks(),
+            p.channels(),
+            *p.surface_extras(),
+            *p.settings(*_SETTINGS, inherited=True),
+            *p.settings("threads"),
+            *p.ensemble_outputs(),
+        ]
+
+    def execute(self, run: Run) -> None:
+        raster = run.raster("UNCONDITIONAL")
+        grid = raster.grid
+        tracks = run.tracks(until=0.15, crs=grid.crs)
+        given = {**recorded_settings(raster.metadata, raster.path), **run.settings}
+        given |= {"cell_size": grid.cell_size, "realizations": len(raster.band_names)}
+        settings = choose_settings(tracks, **given)
+        run.progress.info(settings.describe(_SETTINGS))
+        inputs = run.surface_inputs(tracks.crs)
+        interpolator = Interpolator(
+            tracks, grid, settings, progress=run.progress.part(0.15, 0.4), **inputs
+        )
+        fields = Ensemble(grid, settings, lambda member, _: raster.band(member))
+        run.outputs.ensemble(fields.conditioned(interpolator), run.progress.part(0.4, 1))

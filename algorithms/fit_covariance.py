@@ -1,0 +1,56 @@
+"""bedsim:fitcovariance"""
+
+from __future__ import annotations
+
+from ..bedsim_plugin.engine.roughness.fits import fit_roughness
+from ..bedsim_plugin.engine.roughness.sampling import make_profiles
+from ..bedsim_plugin.engine.settings import choose_settings
+from ..bedsim_plugin.formats.fits import fit_records
+from ..bedsim_plugin.layers import styles
+from . import parameters as p
+from .base import Algorithm
+from .run import Run
+
+_SETTINGS = (
+    "cell_size",
+    "preset",
+    "estimator",
+    "detrend_order",
+    "section_length",
+    "height_window",
+    "max_nu",
+)
+
+
+class FitCovariance(Algorithm):
+    """Fits the von Karman model to each province's profiles.
+
+    Each fit gives the rms height H, the characteristic length and the smoothness nu, with
+    standard errors, and the fractal dimension D. The differences estimator makes one fit a
+    province. The covariance estimator makes one a section of profile, as the paper does.
+
+    Only the lengths go on to the parameter grids. You may edit them, or delete poor fits, first.
+    """
+
+    title = "5. Fit covariance"
+
+    def inputs(self) -> list[p.Parameter]:
+        help = "The fitted stretches of profile, with their parameters."
+        return [
+            *p.tracks(),
+            p.provinces(),
+            p.channels(),
+            p.crs(),
+            *p.settings(*_SETTINGS),
+            p.vector_output("Covariance fits", p.LINES, help),
+        ]
+
+    def execute(self, run: Run) -> None:
+        tracks = run.tracks(until=0.4)
+        settings = choose_settings(tracks, **run.settings)
+        run.progress.info(settings.describe(_SETTINGS))
+        layers = run.provinces(tracks.crs), run.channels(tracks.crs)
+        profiles = make_profiles(tracks, settings, *layers, run.progress)
+        fits = fit_roughness(profiles, settings, run.progress.part(0.4, 0.9))
+        records = fit_records(fits, profiles, tracks.crs, settings)
+        run.outputs.vector(records, styles.fit_lines, run.progress.part(0.9, 1))

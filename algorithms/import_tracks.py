@@ -1,0 +1,28 @@
+"""bedsim:importtracks"""
+
+from __future__ import annotations
+
+from ..bedsim_plugin.formats.picks.output import track_records
+from ..bedsim_plugin.layers import styles
+from . import parameters as p
+from .base import Algorithm
+from .run import Run
+
+
+class ImportTracks(Algorithm):
+    """Reads bed picks, puts them in a metric CRS, and splits them into lines.
+
+    A line ends at a gap, at a turn, and where the track or flight changes. Rows without a
+    position or a bed are left out. The log gives the columns used, the rows dropped, and the
+    line spacing.
+    """
+
+    title = "1. Import tracks"
+
+    def inputs(self) -> list[p.Parameter]:
+        help = "Points with the fields track, distance, x, y and z."
+        return [*p.tracks(), p.crs(), p.vector_output("Imported tracks", p.POINTS, help)]
+
+    def execute(self, run: Run) -> None:
+        records = track_records(run.tracks(until=0.4))
+        run.outputs.vector(records, styles.track_points, run.progress.part(0.4, 1))

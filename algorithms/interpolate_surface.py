@@ -1,0 +1,41 @@
+"""bedsim:interpolatesurface"""
+
+from __future__ import annotations
+
+from ..bedsim_plugin.engine.method import interpolate
+from ..bedsim_plugin.formats.beds import write_surface
+from ..bedsim_plugin.layers import styles
+from . import parameters as p
+from .base import Algorithm
+from .run import Run
+
+
+class InterpolateSurface(Algorithm):
+    """Makes the smooth surface: a spline in tension through the tracks and channels.
+
+    It is the best single guess of the bed, and far smoother than the bed is. Cells far from the
+    data, or outside the mask, stay empty.
+    """
+
+    title = "4. Interpolate surface"
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            *p.tracks(),
+            p.channels(),
+            *p.grid(),
+            *p.surface_extras(),
+            *p.settings("preset", "tension", "max_distance", "threads"),
+            p.raster_output("Smooth surface", "The interpolated bed."),
+        ]
+
+    def execute(self, run: Run) -> None:
+        tracks = run.tracks(until=0.3)
+        surface = interpolate(
+            tracks,
+            extent=run.extent(tracks.crs),
+            progress=run.progress.part(0.3, 1),
+            **run.surface_inputs(tracks.crs),
+            **run.settings,
+        )
+        write_surface(run.outputs.raster(styles.elevation_raster), surface)

@@ -1,0 +1,154 @@
+"""Where an algorithm's results go, and how they look once loaded."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFields,
+    QgsGeometry,
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+    QgsWkbTypes,
+)
+from qgis.PyQt import sip
+
+from ..bedsim_plugin.engine.errors import BedSimError
+from ..bedsim_plugin.engine.progress import Progress
+from ..bedsim_plugin.engine.simulation.ensemble import Ensemble
+from ..bedsim_plugin.formats.atomic import check_outputs
+from ..bedsim_plugin.formats.beds import write_ensemble
+from ..bedsim_plugin.formats.raster import check_raster_name
+from ..bedsim_plugin.formats.records import VECTOR_DRIVERS, Records, write_records
+from ..bedsim_plugin.layers import styles
+from ..bedsim_plugin.layers.compat import make_field, plain
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, style: styles.Style) -> None:
+        super().__init__()
+        self._style = style
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        self._style(layer)
+        layer.triggerRepaint()
+
+
+# QGIS owns and deletes a post-processor, but its Python half must be kept alive here.
+_stylers: list[_Styler] = []
+
+
+class Outputs:
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+    ) -> None:
+        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+        self._results: dict[str, Any] = {}
+        self._files: dict[str, str] = {}
+        inputs = []
+        for definition in algorithm.parameterDefinitions():
+            name, kind = definition.name(), definition.type()
+            if kind in ("source", "raster") and plain(parameters.get(name)):
+                layer = algorithm.parameterAsLayer(parameters, name, context)
+                inputs += [layer.source().partition("|")[0]] if layer else []
+            is_file = kind == "rasterDestination" or (kind == "sink" and self._is_vector_file(name))
+            if is_file and (path := algorithm.parameterAsOutputLayer(parameters, name, context)):
+                self._files[name] = path
+                if kind == "rasterDestination":
+                    check_raster_name(path)
+        check_outputs(self._files.values(), filter(os.path.isfile, inputs))
+
+    def results(self) -> dict[str, Any]:
+        return self._results
+
+    def raster(self, style: styles.Style, name: str = "OUTPUT") -> str:
+        """The path to write to, or "" for an optional output that was skipped."""
+        if name in self._files:
+            self._finish(name, self._files[name], style)
+        elif name == "OUTPUT":
+            raise BedSimError("Give a file for the output.")
+        return self._files.get(name, "")
+
+    def folder(self) -> str:
+        path = self._algorithm.parameterAsFileOutput(self._parameters, "OUTPUT", self._context)
+        self._results["OUTPUT"] = path
+        return str(path)
+
+    def ensemble(
+        self, ensemble: Ensemble, progress: Progress, style: styles.Style = styles.elevation_raster
+    ) -> None:
+        mean, std = self.raster(style, "MEAN"), self.raster(styles.magnitude_raster, "STD")
+        write_ensemble(self.raster(style), ensemble, mean=mean, std=std, progress=progress)
+
+    def vector(
+        self, records: Records, style: styles.Style, progress: Progress, name: str = "OUTPUT"
+    ) -> None:
+        """Files are written by BedSim, since QGIS would overwrite one before the run succeeds."""
+        if name in self._files:
+            write_records(self._files[name], records, progress=progress)
+            self._finish(name, self._files[name], style)
+            return
+        fields = QgsFields()
+        for field, kind in records.fields.items():
+            fields.append(make_field(field, kind))
+        sink, destination = self._algorithm.parameterAsSink(
+            self._parameters,
+            name,
+            self._context,
+            fields,
+            QgsWkbTypes.parseType(records.geometry),
+            QgsCoordinateReferenceSystem(records.crs),
+        )
+        if sink is None:
+            return
+        for batch in records.batches(progress):
+            if not sink.addFeatures([_feature(fields, *row) for row in batch]):
+                raise BedSimError(f"Cannot write {destination}: {sink.lastError()}")
+        self._finish(name, destination, style)
+
+    def load(self, name: str, source: str, label: str, style: styles.Style) -> None:
+        """Report a layer that has no parameter of its own, and have QGIS load it."""
+        details = QgsProcessingContext.LayerDetails(label, self._context.project(), name)
+        details.forceName = True
+        self._context.addLayerToLoadOnCompletion(source, details)
+        self._finish(name, source, style)
+
+    def _finish(self, name: str, destination: str, style: styles.Style) -> None:
+        self._results[name] = destination
+        if self._context.willLoadLayerOnCompletion(destination):
+            _stylers[:] = [styler for styler in _stylers if not sip.isdeleted(styler)]
+            _stylers.append(_Styler(style))
+            self._context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_stylers[-1])
+
+    def _is_vector_file(self, name: str) -> bool:
+        value = self._parameters.get(name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            if value.useRemapping():
+                return False
+            value = value.sink
+        if isinstance(value, QgsProperty):
+            value = value.valueAsString(self._context.expressionContext())[0]
+        text = str(value)
+        return Path(text).suffix.lower() in VECTOR_DRIVERS and not text.startswith("memory:")
+
+
+def _feature(fields: QgsFields, wkb: bytes, values: Any) -> QgsFeature:
+    feature, geometry = QgsFeature(fields), QgsGeometry()
+    geometry.fromWkb(wkb)
+    feature.setGeometry(geometry)
+    feature.setAttributes(list(values))
+    return feature

@@ -1,0 +1,152 @@
+"""One run of an algorithm: its parameters, read as the engine takes them."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+)
+
+from ..bedsim_plugin.engine.channels.channel import Channel
+from ..bedsim_plugin.engine.errors import BedSimError
+from ..bedsim_plugin.engine.progress import Event, Progress
+from ..bedsim_plugin.engine.settings import SETTINGS, checked
+from ..bedsim_plugin.engine.survey.provinces import Provinces
+from ..bedsim_plugin.engine.survey.tracks import Tracks
+from ..bedsim_plugin.formats.interpretation import read_channels, read_mask, read_provinces
+from ..bedsim_plugin.formats.layer import Layer
+from ..bedsim_plugin.formats.picks.columns import ReadOptions
+from ..bedsim_plugin.formats.picks.survey import read_points, read_tracks
+from ..bedsim_plugin.formats.picks.text import TEXT_SUFFIXES
+from ..bedsim_plugin.formats.raster import Raster, open_raster
+from ..bedsim_plugin.layers.compat import plain
+from ..bedsim_plugin.layers.sources import crs_text, source_layer
+from .outputs import Outputs
+
+
+class Run:
+    """Settings and outputs are checked on creation, before any long work."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+        self._feedback = feedback
+        self._stage = ""
+        self.progress = Progress(self._listen)
+        self.settings = checked({name: self._setting(name) for name in SETTINGS})
+        self.outputs = Outputs(algorithm, parameters, context)
+
+    def tracks(self, until: float, crs: str = "") -> Tracks:
+        """The survey, in `crs` or else the CRS parameter. Reading takes the progress `until`."""
+        if self._given("CRS"):
+            crs = crs_text(self._read("Crs", "CRS"))
+            if not crs:
+                raise BedSimError(f'"{self._parameters["CRS"]}" is no known CRS.')
+        options = {item.name: self.text(item.name.upper()) or None for item in fields(ReadOptions)}
+        progress = self.progress.part(0, until)
+        return read_tracks(self._picks("TRACKS"), crs=crs or None, progress=progress, **options)
+
+    def channels(self, crs: str) -> tuple[Channel, ...]:
+        if not self._given("CHANNELS"):
+            return ()
+        return read_channels(self.layer("CHANNELS"), crs, self.progress)
+
+    def provinces(self, crs: str) -> Provinces:
+        if not self._given("PROVINCES"):
+            return Provinces()
+        return read_provinces(self.layer("PROVINCES"), crs, self.progress)
+
+    def surface_inputs(self, crs: str) -> dict[str, Any]:
+        """The channels, extra points and mask, as keyword arguments."""
+        inputs: dict[str, Any] = {"channels": self.channels(crs)}
+        if self._given("EXTRA_POINTS"):
+            inputs["extra_points"] = read_points(
+                self._picks("EXTRA_POINTS"), crs, self.progress.muted()
+            )
+        if self._given("MASK"):
+            inputs["mask"] = read_mask(self.layer("MASK"), crs, self.progress)
+        return inputs
+
+    def extent(self, crs: str) -> tuple[float, ...] | None:
+        if not self._given("EXTENT"):
+            return None
+        box = self._read("Extent", "EXTENT", QgsCoordinateReferenceSystem(crs))
+        return box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()
+
+    def layer(self, name: str) -> Layer:
+        source = self._read("Source", name)
+        if source is None:
+            raise BedSimError(self._algorithm.invalidSourceError(self._parameters, name))
+        return source_layer(source)
+
+    def raster(self, name: str) -> Raster:
+        layer = self._read("RasterLayer", name)
+        if layer is None:
+            raise BedSimError(self._algorithm.invalidRasterError(self._parameters, name))
+        return open_raster(layer.source())
+
+    def text(self, name: str) -> str:
+        return str(self._read("String", name)) if self._given(name) else ""
+
+    def _picks(self, name: str) -> Layer | Path:
+        """A text file that QGIS holds as a plain table is read directly: faster, and the same
+        as on the command line."""
+        value = self._parameters[name]
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            narrowed = value.selectedFeaturesOnly or value.featureLimit >= 0
+            if narrowed or getattr(value, "filterExpression", ""):
+                return self.layer(name)
+        layer = self._read("VectorLayer", name)
+        if layer is not None and layer.providerType() == "ogr" and not layer.isModified():
+            path = Path(layer.source())
+            if path.suffix.lower() in TEXT_SUFFIXES and path.is_file() and not layer.isSpatial():
+                return path
+        return self.layer(name)
+
+    def _setting(self, name: str) -> Any:
+        if not self._given(name.upper()):
+            return None
+        choices = SETTINGS[name].choices
+        return (
+            choices[self._read("Enum", name.upper())]
+            if choices
+            else self._read("Double", name.upper())
+        )
+
+    def _given(self, name: str) -> bool:
+        value = plain(self._parameters.get(name))
+        if isinstance(value, QgsCoordinateReferenceSystem):
+            return bool(value.isValid())
+        return (
+            value is not None
+            and value != ""
+            and self._algorithm.parameterDefinition(name) is not None
+        )
+
+    def _read(self, kind: str, name: str, *more: Any) -> Any:
+        reader = getattr(self._algorithm, f"parameterAs{kind}")
+        return reader(self._parameters, name, self._context, *more)
+
+    def _listen(self, event: Event) -> bool:
+        if event.kind == "info":
+            self._feedback.pushInfo(event.text)
+        elif event.kind == "warning":
+            self._feedback.pushWarning(event.text)
+        elif event.kind == "progress":
+            if event.text != self._stage:
+                self._stage = event.text
+                self._feedback.setProgressText(event.text)
+            self._feedback.setProgress(100 * float(event.fraction))
+        return bool(self._feedback.isCanceled())

@@ -1,0 +1,37 @@
+"""bedsim:unconditionalsimulation"""
+
+from __future__ import annotations
+
+from ..bedsim_plugin.engine.simulation.ensemble import unconditional
+from ..bedsim_plugin.formats.parameters import read_model, settings_of
+from ..bedsim_plugin.layers import styles
+from . import parameters as p
+from .base import Algorithm
+from .run import Run
+
+
+class UnconditionalSimulation(Algorithm):
+    """Makes random fields with the roughness of the model, which know nothing of the data.
+
+    Each cell applies its own von Karman kernel to one shared field of noise, so the fields are
+    continuous however the parameters vary.
+    """
+
+    title = "8. Unconditional simulation"
+
+    def inputs(self) -> list[p.Parameter]:
+        help = 'The output of "Fit fractal dimension", or a raster with the bands H, length, nu.'
+        return [
+            p.raster("MODEL", "Roughness model", help),
+            *p.settings("realizations", "seed"),
+            *p.settings("boundary_width", inherited=True),
+            *p.settings("threads"),
+            p.raster_output("Unconditional fields", "One band for each realization."),
+        ]
+
+    def execute(self, run: Run) -> None:
+        raster = run.raster("MODEL")
+        settings = settings_of(raster, **run.settings)
+        run.progress.info(settings.describe(("realizations", "seed", "boundary_width")))
+        fields = unconditional(read_model(raster), settings, run.progress.part(0, 0.2))
+        run.outputs.ensemble(fields, run.progress.part(0.2, 1), styles.signed_raster)

@@ -1,0 +1,1 @@
+"""QGIS layers to and from BedSim: reading, writing and styling. No widgets."""

@@ -1,0 +1,6 @@
+"""Colours shared by the map styles and the figures. Lightness runs one way in each ramp."""
+
+ELEVATION = "#17265c", "#1f5b96", "#3b93a8", "#82b98e", "#cfc884", "#e8d9b5", "#fdf8f0"
+MAGNITUDE = "#fdf6d8", "#f7c873", "#e8843f", "#b8424a", "#6b2160", "#22113c"
+BALANCE = "#234f9c", "#8db4dd", "#f7f7f5", "#eda583", "#a8232d"
+PROVINCES = "#d9822b", "#2b8cbe", "#7a5195", "#3f9b5b", "#c94f7c", "#8c6d31"

@@ -1,0 +1,78 @@
+"""Monterey canyon under tracks 40 cells apart: error and sills along the floor."""
+
+from __future__ import annotations
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from common import SHARED, require, run, table_row
+from osgeo import gdal
+from shapely.geometry import LineString
+
+import bedsim
+
+DEMS = SHARED / "data" / "dems"
+
+
+def floor_cells(channel: bedsim.Channel, grid: bedsim.Grid, truth: np.ndarray) -> np.ndarray:
+    """The cells along the centre line, going downstream."""
+    line = LineString(channel.center)
+    places = np.arange(0, line.length, grid.cell_size / 2)
+    cells = grid.cell_of(*np.array([line.interpolate(place).coords[0] for place in places]).T)
+    cells = cells[cells >= 0]
+    return cells if truth.take(cells[0]) > truth.take(cells[-1]) else cells[::-1]
+
+
+def highest_sill(floor: np.ndarray) -> float:
+    return float(np.max(floor - np.minimum.accumulate(floor)))
+
+
+def measure(folder: Path) -> None:
+    maker = SHARED / "tools" / "blind.py", "make", DEMS / "monterey.tif", folder, "--spacing", 40
+    run(sys.executable, *maker, folder=folder)
+    case = json.loads((folder / "case.json").read_text())
+    truth = gdal.Open(str(folder / "truth.tif")).ReadAsArray()
+    tracks = bedsim.read_tracks(folder / "tracks.csv", crs=case["crs"])
+    channels = bedsim.read_channels(DEMS / "monterey_channels.geojson", tracks.crs)
+    place = {"extent": case["extent"], "cell_size": case["cell_size"]}
+    grid = bedsim.Grid.from_extent(**place)
+    beds = {
+        "True bed": [truth],
+        "Spline alone": [bedsim.interpolate(tracks, **place).values],
+        "Spline and channels": [bedsim.interpolate(tracks, channels=channels, **place).values],
+        "Median realization, no channels": list(bedsim.simulate(tracks, realizations=21, **place)),
+        "Median realization": list(
+            bedsim.simulate(tracks, channels=channels, realizations=21, **place)
+        ),
+    }
+    floors = {channel.name: floor_cells(channel, grid, truth) for channel in channels}
+    # The tributary is followed on down the canyon, so that a dam at its mouth would count.
+    trunk, tributary = floors["monterey"], floors["carmel"]
+    mouth = np.argmin(np.hypot(*(grid.centres(trunk) - grid.centres(tributary[-1:])).T))
+    paths = trunk, np.concatenate([tributary, trunk[mouth : mouth + 40]])
+    table_row(
+        "Bed",
+        "Canyon: rms error",
+        "highest sill",
+        "Tributary: rms error",
+        "highest sill",
+        header=True,
+    )
+    for name, members in beds.items():
+        figures = []
+        for path in paths:
+            errors = [np.sqrt(np.mean((bed - truth).take(path) ** 2)) for bed in members]
+            figures += (
+                np.median(errors),
+                np.median([highest_sill(bed.take(path)) for bed in members]),
+            )
+        table_row(name, *(f"{figure:.0f} m" for figure in figures))
+
+
+if __name__ == "__main__":
+    require(DEMS)
+    with tempfile.TemporaryDirectory() as scratch:
+        measure(Path(scratch))
