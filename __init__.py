@@ -21,7 +21,7 @@ _MODULES = {
     "engine.progress": ["Event", "Progress"],
     "engine.roughness.fits": ["fit_roughness"],
     "engine.roughness.model": ["Fit", "ParameterGrids", "RoughnessModel"],
-    "engine.roughness.parameters": ["parameter_grids"],
+    "engine.simulation.calibration": ["parameter_grids"],
     "engine.roughness.sampling": ["make_profiles"],
     "engine.settings": ["Settings", "choose_settings"],
     "engine.simulation.ensemble": ["Ensemble", "unconditional"],

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..bedsim_plugin.engine.method import plan
-from ..bedsim_plugin.engine.roughness.parameters import parameter_grids
 from ..bedsim_plugin.engine.roughness.sampling import make_profiles
+from ..bedsim_plugin.engine.simulation.calibration import parameter_grids
 from ..bedsim_plugin.formats.fits import read_fits
 from ..bedsim_plugin.formats.parameters import write_parameters
 from ..bedsim_plugin.layers import styles
@@ -20,6 +20,7 @@ _SETTINGS = (
     "high_pass",
     "height_filter",
     "length_filter",
+    "calibration",
     "max_nu",
 )
 

@@ -3,27 +3,26 @@
 from __future__ import annotations
 
 import importlib
+import pkgutil
 import sys
+from collections.abc import Iterator
+from pathlib import Path
 
 from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..bedsim_plugin.about import RESOURCES, VERSION, missing_libraries
 
-# Each module holds one class, named as the module is but in CamelCase.
-_MODULES = (
-    "simulate",
-    "example_survey",
-    "import_tracks",
-    "assign_provinces",
-    "interpolate_channels",
-    "interpolate_surface",
-    "fit_covariance",
-    "parameter_grids",
-    "fit_fractal_dimension",
-    "unconditional_simulation",
-    "condition_to_data",
-)
+
+def _algorithms() -> Iterator[type]:
+    """Each algorithm is a class named as its module is, but in CamelCase."""
+    from .base import Algorithm
+
+    for found in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        module = importlib.import_module(f".{found.name}", __package__)
+        candidate = getattr(module, found.name.title().replace("_", ""), None)
+        if isinstance(candidate, type) and issubclass(candidate, Algorithm):
+            yield candidate
 
 
 class BedSimProvider(QgsProcessingProvider):
@@ -60,9 +59,8 @@ class BedSimProvider(QgsProcessingProvider):
             if sys.stderr:
                 print(missing, file=sys.stderr)
             return
-        for name in _MODULES:
-            module = importlib.import_module(f".{name}", __package__)
-            self.addAlgorithm(getattr(module, name.title().replace("_", ""))())
+        for algorithm in _algorithms():
+            self.addAlgorithm(algorithm())
         for path in sorted((RESOURCES / "models").glob("*.model3")):
             model = QgsProcessingModelAlgorithm()
             if model.fromFile(str(path)):

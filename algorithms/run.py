@@ -89,7 +89,7 @@ class Run:
         source = self._read("Source", name)
         if source is None:
             raise BedSimError(self._algorithm.invalidSourceError(self._parameters, name))
-        return source_layer(source)
+        return source_layer(source, getattr(self._parameters[name], "selectedFeaturesOnly", False))
 
     def raster(self, name: str) -> Raster:
         layer = self._read("RasterLayer", name)

@@ -30,7 +30,8 @@ def highest_sill(floor: np.ndarray) -> float:
     return float(np.max(floor - np.minimum.accumulate(floor)))
 
 
-def measure(folder: Path) -> None:
+def measure(folder: Path, members: int) -> dict[str, list[float]]:
+    """By bed: the rms error and the highest sill of the canyon, and then of the tributary."""
     maker = SHARED / "tools" / "blind.py", "make", DEMS / "monterey.tif", folder, "--spacing", 40
     run(sys.executable, *maker, folder=folder)
     case = json.loads((folder / "case.json").read_text())
@@ -43,9 +44,11 @@ def measure(folder: Path) -> None:
         "True bed": [truth],
         "Spline alone": [bedsim.interpolate(tracks, **place).values],
         "Spline and channels": [bedsim.interpolate(tracks, channels=channels, **place).values],
-        "Median realization, no channels": list(bedsim.simulate(tracks, realizations=21, **place)),
+        "Median realization, no channels": list(
+            bedsim.simulate(tracks, realizations=members, **place)
+        ),
         "Median realization": list(
-            bedsim.simulate(tracks, channels=channels, realizations=21, **place)
+            bedsim.simulate(tracks, channels=channels, realizations=members, **place)
         ),
     }
     floors = {channel.name: floor_cells(channel, grid, truth) for channel in channels}
@@ -53,26 +56,18 @@ def measure(folder: Path) -> None:
     trunk, tributary = floors["monterey"], floors["carmel"]
     mouth = np.argmin(np.hypot(*(grid.centres(trunk) - grid.centres(tributary[-1:])).T))
     paths = trunk, np.concatenate([tributary, trunk[mouth : mouth + 40]])
-    table_row(
-        "Bed",
-        "Canyon: rms error",
-        "highest sill",
-        "Tributary: rms error",
-        "highest sill",
-        header=True,
-    )
-    for name, members in beds.items():
-        figures = []
+    figures: dict[str, list[float]] = {name: [] for name in beds}
+    for name, grids in beds.items():
         for path in paths:
-            errors = [np.sqrt(np.mean((bed - truth).take(path) ** 2)) for bed in members]
-            figures += (
-                np.median(errors),
-                np.median([highest_sill(bed.take(path)) for bed in members]),
-            )
-        table_row(name, *(f"{figure:.0f} m" for figure in figures))
+            errors = [np.sqrt(np.mean((bed - truth).take(path) ** 2)) for bed in grids]
+            sills = [highest_sill(bed.take(path)) for bed in grids]
+            figures[name] += np.median(errors), np.median(sills)
+    return figures
 
 
 if __name__ == "__main__":
     require(DEMS)
+    table_row("Bed", "Canyon: rms error", "sill", "Tributary: rms error", "sill", header=True)
     with tempfile.TemporaryDirectory() as scratch:
-        measure(Path(scratch))
+        for label, row in measure(Path(scratch), 21).items():
+            table_row(label, *(f"{figure:.0f} m" for figure in row))

@@ -37,8 +37,8 @@ def survey(size: int) -> np.ndarray:
 def measure(size: int, folder: Path) -> None:
     picks, side = survey(size), size * CELL
     np.savetxt(folder / "tracks.csv", picks, "%d,%.2f,%.2f,%.2f", header="track,x,y,z", comments="")
-    command = (*BEDSIM, "simulate", "tracks.csv", "-q", "--output", "beds.tif", "--crs", "EPSG:3031",
-               "--cell-size", CELL, "--extent", 0, side, 0, side, "--realizations")  # fmt: skip
+    grid = "--crs", "EPSG:3031", "--cell-size", CELL, "--extent", 0, side, 0, side
+    command = *BEDSIM, "simulate", "tracks.csv", "-q", "-o", "beds.tif", *grid, "--realizations"
     ten, thirty = (run(*command, count, folder=folder) for count in (10, 30))
     gmt = gmt_surface(picks[:, 1:], bedsim.Grid.from_extent((0, side, 0, side), CELL), folder)[1]
     table_row(

@@ -1,4 +1,4 @@
-"""The array type, and sparse interpolation weights shared across the engine."""
+"""The array type, and small numerical tools shared across the engine."""
 
 from __future__ import annotations
 
@@ -16,6 +16,15 @@ def weight_matrix(columns: Array, weights: Array, width: int) -> sparse.csr_matr
     rows, per_row = columns.shape
     starts = np.arange(rows + 1) * per_row
     return sparse.csr_matrix((weights.ravel(), columns.ravel(), starts), shape=(rows, width))
+
+
+def product(left: Array, right: Array) -> Array:
+    """`left @ right` without BLAS.
+
+    QGIS loads another BLAS than plain Python does, and it rounds differently. In float32 one
+    changed bit spreads, and a seed would no longer give the very same bed in both.
+    """
+    return np.einsum("...i,ij->...j" if right.ndim == 2 else "...i,i->...", left, right)
 
 
 def weighted_median(values: Array, weights: Array) -> float:

@@ -14,9 +14,9 @@ from .grid import Grid
 from .interpolation.interpolator import Interpolator
 from .progress import UNHEARD, Progress
 from .roughness.fits import fit_roughness
-from .roughness.parameters import parameter_grids
 from .roughness.sampling import make_profiles
 from .settings import Settings, choose_settings
+from .simulation.calibration import parameter_grids
 from .simulation.ensemble import Ensemble, unconditional
 from .simulation.iteration import fit_dimension
 from .survey.provinces import Provinces

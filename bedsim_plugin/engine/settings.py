@@ -144,6 +144,14 @@ class Settings:
         least=1e-3,
         goff2014=100_000.0,
     )
+    calibration: str = _setting(
+        "Calibration",
+        "lines widens H until the 90 % interval holds 90 % of the data on lines left out.",
+        "lines",
+        kind=str,
+        choices=("lines", "none"),
+        goff2014="none",
+    )
     max_nu: float = _setting(
         "Largest nu",
         "Bound on smoothness. 1 is the paper's D >= 2; real beds are often smoother.",
@@ -227,7 +235,7 @@ def _completed(
     chosen: dict[str, Any], cell: float, step: float, spacing: float, widest_gap: float
 ) -> Settings:
     scaled = {
-        "tension": 1 / (1 + (spacing / 5 / cell) ** 2),
+        "tension": usual_tension(spacing, cell),
         "max_distance": max(2 * spacing, 0.55 * widest_gap),
         "section_length": 10 * spacing,
         "height_window": 10 / 3 * spacing,
@@ -244,12 +252,17 @@ def _completed(
         "realizations": 10,
         "seed": 1,
         "estimator": "differences",
+        "calibration": "lines",
         "detrend_order": 4,
         "max_nu": 2.5,
         "iterations": 0,
         "threads": available_threads(),
     }
     return Settings(**{**defaults, **chosen})
+
+
+def usual_tension(line_spacing: float, cell_size: float) -> float:
+    return 1 / (1 + (line_spacing / 5 / cell_size) ** 2)
 
 
 def _default_cell_size(tracks: Tracks) -> float:

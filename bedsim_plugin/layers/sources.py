@@ -23,12 +23,15 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
     return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
 
 
-def source_layer(source: QgsProcessingFeatureSource) -> Layer:
+def source_layer(source: QgsProcessingFeatureSource, selection: bool = False) -> Layer:
+    """A `selection` comes in no order, so it is sorted back into that of the layer."""
     fields = tuple(source.fields().names())
 
     def features(names: Sequence[str]) -> Iterator[Feature]:
         indices = [fields.index(name) for name in names]
         request = QgsFeatureRequest().setSubsetOfAttributes(indices)
+        if selection:
+            request.addOrderBy("$id")
         # Invalid polygons are mended later, so QGIS must not refuse them here.
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         for feature in source.getFeatures(request, unchecked):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft, ndimage
 
-from ..arrays import Array
+from ..arrays import Array, product
 from ..errors import BedSimError
 from ..progress import UNHEARD, Progress
 from .green import GreenTable, response_spectrum
@@ -37,23 +37,25 @@ class Spline:
         self._fixed = np.flatnonzero(fixed)
         # The stencil reaches two cells, so cells deeper inside a fixed area affect nothing.
         self._loaded = np.flatnonzero(~ndimage.binary_erosion(fixed, iterations=2)[fixed])
-        self._rows, self._columns = np.divmod(self._fixed[self._loaded], self._shape[1])
-        self._plane_fit = _PlaneFit(self._rows, self._columns)
+        rows, columns = np.divmod(self._fixed, self._shape[1])
+        self._plane_fit = _PlaneFit(rows, columns)
+        self._rows, self._columns = rows[self._loaded], columns[self._loaded]
 
         height, width = (fft.next_fast_len(size + 2 * MARGIN, real=True) for size in self._shape)
         rows, columns = self._rows + MARGIN, self._columns + MARGIN
         self._plate_cells = rows * width + columns
         spectrum = response_spectrum((height, width), tension)
         precision = np.float32 if spectrum.max() < _FLOAT32_RANGE else np.float64
-        self._spectrum = spectrum[:-1, :-1].astype(precision)
+        self._spectrum: Array = spectrum[:-1, :-1].astype(precision)
         green = GreenTable(spectrum, threads)
         self._factor = inverse_factor(rows, columns, green, threads, progress)
 
     def __call__(self, values: Array, progress: Progress = UNHEARD) -> Array:
         """The float32 surface through `values`, given for the fixed cells in row-major order."""
-        data = values[self._loaded].astype(np.float64)
-        down, across = self._plane_fit(data, self._shape)
-        plate = self._bend(data - down[self._rows] - across[self._columns], progress)
+        down, across = self._plane_fit(values, self._shape)
+        plate = self._bend(
+            values[self._loaded] - down[self._rows] - across[self._columns], progress
+        )
         inner = plate[MARGIN : MARGIN + self._shape[0], MARGIN : MARGIN + self._shape[1]]
         surface = np.add(inner, down[:, None], dtype=np.float32)
         surface += across.astype(np.float32)
@@ -97,12 +99,13 @@ class _PlaneFit:
     def __init__(self, rows: Array, columns: Array) -> None:
         self._centre = rows.mean(), columns.mean()
         self._offsets = np.array([rows - self._centre[0], columns - self._centre[1]])
-        moments = np.einsum("ik,jk->ij", self._offsets, self._offsets)
-        self._inverse = np.linalg.pinv(moments, 1e-3)
+        spreads, axes = np.linalg.eigh(product(self._offsets, self._offsets.T))
+        spanned = spreads > 1e-3 * spreads.max()
+        self._inverse = product(axes[:, spanned] / spreads[spanned], axes[:, spanned].T)
 
     def __call__(self, values: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
         """The plane as a term per row and a term per column."""
-        down, across = self._inverse @ np.sum(self._offsets * values, axis=1)
+        down, across = product(self._inverse, product(self._offsets, values))
         return (
             values.mean() + down * (np.arange(shape[0]) - self._centre[0]),
             across * (np.arange(shape[1]) - self._centre[1]),

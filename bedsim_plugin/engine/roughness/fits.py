@@ -17,6 +17,8 @@ from .model import Fit
 
 WHOLE_SURVEY = "(all)"
 _FEWEST_SAMPLES = 100
+# The data pin down longer wavelengths, and fitting them would only cost accuracy between lines.
+_LONGEST_LAG_IN_SPACINGS = 0.75
 
 
 def fit_roughness(
@@ -63,7 +65,7 @@ def samples_of(fit: Fit, profiles: Profiles) -> Array:
 
 def _fit(profiles: Profiles, chosen: Array, name: str, settings: Settings) -> Iterator[Fit]:
     spacing = profiles.line_spacing
-    squares = usable_lags(profiles, chosen, 1.5 * spacing)
+    squares = usable_lags(profiles, chosen, _LONGEST_LAG_IN_SPACINGS * spacing)
     if len(squares) < 3:
         return
     if settings.estimator == "differences":

@@ -42,7 +42,8 @@ def invert(
         np.clip(np.log(start), lower + 1e-6, upper - 1e-6),
         bounds=(lower, upper),
     )
-    height, length, nu = (float(value) for value in np.exp(result.x))
+    # Further digits mean nothing, and would differ from one BLAS to another.
+    height, length, nu = (float(f"{value:.3g}") for value in np.exp(result.x))
     response = np.linalg.pinv(result.jac) * weights
     variances = np.diag(response @ data_covariance(height, length, nu) @ response.T)
     # Rounding can leave the variance of an exactly known parameter just under zero.

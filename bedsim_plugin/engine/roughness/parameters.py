@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import BedSimError
 from ..grid import Grid
-from ..progress import UNHEARD, Progress
+from ..progress import Progress
 from ..settings import Settings
 from ..survey.profiles import Profiles
 from .covariance import windowed_mean_square
@@ -24,14 +24,15 @@ from .von_karman import ring_gains
 _COARSE_LAG_IN_SPACINGS = 1 / 4
 
 
-def parameter_grids(
+def estimate_grids(
     profiles: Profiles,
     fits: Sequence[Fit],
     grid: Grid,
     settings: Settings,
-    progress: Progress = UNHEARD,
+    relief: float,
+    progress: Progress,
 ) -> ParameterGrids:
-    """H, length and H1 for each cell. A province with no fit borrows from the whole survey."""
+    """H, length and H1 for each cell, with the large-scale roughness multiplied by `relief`."""
     provinces = profiles.provinces
     lengths = np.full(len(profiles.z), np.nan)
     for fit in fits:
@@ -57,7 +58,7 @@ def parameter_grids(
                     f'Province "{name}" has too little data for statistics of its own, so it '
                     "borrows those of the survey around it."
                 )
-        estimates = _estimate(source, chosen, lengths, cells, grid, settings)
+        estimates = _estimate(source, chosen, lengths, cells, grid, settings, relief)
         for target, values in zip(merged, estimates):
             target[cells] = values
     height, length, h1 = merged
@@ -71,6 +72,7 @@ def _estimate(
     cells: Array,
     grid: Grid,
     settings: Settings,
+    relief: float,
 ) -> tuple[Array, Array, Array]:
     """H, length and H1 in the given cells, from the chosen samples."""
 
@@ -88,19 +90,19 @@ def _estimate(
     h1 = np.sqrt(spread(profiles.filtered(kernel) ** 2, settings.height_filter))
     if settings.estimator == "covariance":
         h50 = np.sqrt(windowed_mean_square(profiles, chosen, settings))
-        return spread(h50, settings.height_filter), length, h1
+        return relief * spread(h50, settings.height_filter), length, h1
 
     squares = usable_lags(profiles, chosen, _COARSE_LAG_IN_SPACINGS * profiles.line_spacing)
     lag = max(squares, default=1)
     # Differences within a lag of each other say much the same, so more of them are borrowed.
     coarse = spread(profiles.second_differences(lag) ** 2, settings.height_filter, lag / 3)
-    step = profiles.step / grid.cell_size
+    step = profiles.step / settings.cell_size
     height = height_from_two_scales(
         h1,
         ring_gains(kernel, step),
-        np.sqrt(coarse),
+        relief * np.sqrt(coarse),
         lag * step,
-        length / grid.cell_size,
+        length / settings.cell_size,
         settings.max_nu,
     )
     return height, length, h1

@@ -12,9 +12,9 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import ndimage, special
 
-from ..arrays import Array
+from ..arrays import Array, product
 
 SMALLEST_NU = 0.05
 HIGHEST_WAVENUMBER = np.pi * np.sqrt(2)
@@ -72,8 +72,9 @@ def ring_correlations(lags: ArrayLike) -> Array:
 
 def ring_gains(kernel: Array, step: float) -> Array:
     """Per ring, the mean square of a profile filtered by `kernel`, with taps `step` cells apart."""
-    taps = np.correlate(kernel, kernel, "full")
-    return ring_correlations(np.abs(np.arange(1 - len(kernel), len(kernel))) * step) @ taps
+    taps = ndimage.correlate1d(np.pad(kernel, len(kernel) // 2), kernel, mode="constant")
+    lags = np.abs(np.arange(1 - len(kernel), len(kernel))) * step
+    return product(ring_correlations(lags), taps)
 
 
 def correlation(lag: Array, length: float, nu: float) -> Array:

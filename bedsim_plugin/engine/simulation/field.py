@@ -13,6 +13,8 @@ from ..roughness.model import RoughnessModel
 from .kernels import KernelBasis
 from .noise import white_noise
 
+# Outside the range of users' seeds, so that a fitted model is the same for all of them.
+INTERNAL_SEED = 2**31
 _LEAST_PADDING_LIMIT = 512
 
 

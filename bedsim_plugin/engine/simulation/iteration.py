@@ -15,14 +15,12 @@ from ..roughness.model import ParameterGrids, RoughnessModel
 from ..roughness.smoothing import cosine_mean
 from ..roughness.von_karman import SMALLEST_NU
 from ..settings import Settings
-from .field import RandomField
+from .field import INTERNAL_SEED, RandomField
 
 # d ln H1 / dD is about 2.3, so the gain of 2 printed in equation 2 would diverge.
 _GAIN = 0.2
 _GAIN_PER_METRE = 0.004
 _LARGEST_STEP = 0.2
-# Outside the range of users' seeds, so that the model is the same for all of them.
-_SEED = 2**31
 _MOST_SAMPLES = 1_000_000
 
 
@@ -34,7 +32,7 @@ def fit_dimension(
 ) -> RoughnessModel:
     """Look nu up from the spectrum, unless a `start` is given, and refine it by equation 2."""
     progress.advance(0, "Fitting the fractal dimension")
-    model = start or look_up_dimension(parameters, settings.max_nu)
+    model = start or look_up_dimension(parameters, settings.max_nu, parameters.grid.cell_size)
     # The paper sets this gain by hand for each survey, to keep the steps small.
     gain = np.minimum(_GAIN_PER_METRE, _GAIN / parameters.h1) + _GAIN / parameters.h1
     for number in range(settings.iterations):
@@ -57,7 +55,7 @@ def h1_misfit(
     high-pass and cosine filters, and never across a province boundary.
     """
     grid, labels = model.grid, parameters.province
-    field = RandomField(model, progress).member(_SEED, 0, progress)
+    field = RandomField(model, progress).member(INTERNAL_SEED, 0, progress)
     kernel = high_pass_kernel(parameters.high_pass, parameters.step)
     stride = round(parameters.step / grid.cell_size)
     taps = np.zeros((len(kernel) - 1) * stride + 1)

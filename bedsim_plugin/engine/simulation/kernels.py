@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, weight_matrix
+from ..arrays import Array, product, weight_matrix
 from ..progress import Progress
 from ..roughness.von_karman import HIGHEST_WAVENUMBER, amplitude_spectrum, corner_wavenumber
 
@@ -37,9 +37,8 @@ class KernelBasis:
         self.reach_cells = float(np.max((3.5 + node_nu) / corner))
         # The spectra are smooth in log(q^2 + k^2), from zero wavenumber up.
         self._offset = float(corner.min()) ** 2
-        self._axis = np.linspace(
-            *np.log(np.array([0, HIGHEST_WAVENUMBER**2]) + self._offset), _WAVENUMBERS
-        )
+        ends = np.log(np.array([0, HIGHEST_WAVENUMBER**2]) + self._offset)
+        self._axis = np.linspace(ends[0], ends[1], _WAVENUMBERS)
         wavenumbers = np.sqrt(np.maximum(np.exp(self._axis) - self._offset, 0))
         self._spectra, weights = _factorize(amplitude_spectrum(wavenumbers, node_length, node_nu))
         self._node_weights = np.zeros((*used.shape, len(self._spectra)), np.float32)
@@ -78,10 +77,18 @@ def _factorize(amplitudes: Array) -> tuple[Array, Array]:
     sample = scaled[:: len(scaled) // 500 + 1]
     directions = np.linalg.svd(sample / sample.max(axis=1, keepdims=True), full_matrices=False)[2]
     for rank in range(1, min(_HIGHEST_RANK, len(directions)) + 1):
-        basis = directions[:rank]
-        products = (basis[:, None] * basis).reshape(rank * rank, -1)
-        normal = (scaled**-2 @ products.T).reshape(-1, rank, rank)
-        weights = np.linalg.solve(normal, ((1 / scaled) @ basis.T)[..., None])[..., 0]
-        if np.abs(weights @ basis / scaled - 1).max() < _TOLERANCE:
-            break
-    return basis * typical, weights
+        # The sample finds the rank cheaply, and the whole lattice then confirms it.
+        if _expand(sample, directions[:rank])[1] < _TOLERANCE or rank == _HIGHEST_RANK:
+            weights, error = _expand(scaled, directions[:rank])
+            if error < _TOLERANCE:
+                break
+    return directions[:rank] * typical, weights
+
+
+def _expand(spectra: Array, basis: Array) -> tuple[Array, float]:
+    """The weights with the least squared relative error, and the largest such error."""
+    rank = len(basis)
+    pairs = (basis[:, None] * basis).reshape(rank * rank, -1)
+    normal = product(spectra**-2, pairs.T).reshape(-1, rank, rank)
+    weights = np.linalg.solve(normal, product(1 / spectra, basis.T)[..., None])[..., 0]
+    return weights, float(np.abs(product(weights, basis) / spectra - 1).max())

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from ..arrays import Array
 from .provinces import Provinces
@@ -48,7 +49,9 @@ class Profiles:
             breaks = (np.diff(self.track) != 0) | (np.diff(self.province) != 0)
             piece = np.concatenate([[0], np.cumsum(breaks)])
             whole = piece[: -2 * half] == piece[2 * half :]
-            result[half:-half] = np.where(whole, np.convolve(self.z, kernel, "valid"), np.nan)
+            result[half:-half] = np.where(
+                whole, ndimage.convolve1d(self.z, kernel)[half:-half], np.nan
+            )
         return result
 
     def undivided(self) -> Profiles:

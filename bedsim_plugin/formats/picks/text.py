@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import io
 import re
 from collections.abc import Sequence
 from functools import partial
@@ -38,12 +39,12 @@ def _read(
 ) -> Columns:
     builder = ColumnBuilder(numeric, text)
     size, lines_done = path.stat().st_size, layout.skipped_lines
-    with path.open(encoding=layout.encoding, errors="replace") as file:
+    with path.open("rb") as raw, io.TextIOWrapper(raw, layout.encoding, "replace") as file:
         for _ in range(layout.skipped_lines):
             file.readline()
         while run := file.read(_CHARACTERS_AT_ONCE):
             run += file.readline()
-            progress.advance(file.buffer.tell() / size, f"Reading {path.name}")
+            progress.advance(raw.tell() / size, f"Reading {path.name}")
             found = _regular_run(run, layout, numeric, text) or _irregular_run(
                 run, layout, numeric, text, path, lines_done
             )

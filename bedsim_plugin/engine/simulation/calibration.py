@@ -1,0 +1,120 @@
+"""Parameter grids whose spread is checked on lines left out.
+
+Profiles tell how the bed varies along the lines. Between them it often varies more: surveys
+follow the ice flow, and so does the grain of the bed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Array
+from ..errors import BedSimError, Cancelled
+from ..grid import Grid
+from ..interpolation.spline import Spline
+from ..progress import UNHEARD, Progress
+from ..roughness.fractal import look_up_dimension
+from ..roughness.model import Fit, ParameterGrids
+from ..roughness.parameters import estimate_grids
+from ..settings import Settings, usual_tension
+from ..survey.profiles import Profiles
+from ..threads import map_in_order
+from .field import INTERNAL_SEED, RandomField
+
+_FOLDS = 6
+_MEMBERS = 8
+_CELLS_BETWEEN_LINES = 12
+_COVERAGE = 0.9
+_FEWEST_LINES = 6
+_LARGEST_FACTOR = 2.0
+# Errors within about a line spacing of each other are one piece of evidence. The measured
+# factor counts half when there are this many pieces.
+_PRIOR_EVIDENCE = 30
+
+
+def parameter_grids(
+    profiles: Profiles,
+    fits: Sequence[Fit],
+    grid: Grid,
+    settings: Settings,
+    progress: Progress = UNHEARD,
+) -> ParameterGrids:
+    """H, length and H1 for each cell. A province with no fit borrows from the whole survey."""
+    factor = 1.0
+    if settings.calibration == "lines":
+        factor = spread_factor(profiles, fits, settings, progress.part(0, 0.6))
+        progress.info(f"Lines left out call for {factor:.2f} times the relief of the profiles.")
+    return estimate_grids(profiles, fits, grid, settings, factor, progress.part(0.6, 1))
+
+
+def spread_factor(
+    profiles: Profiles, fits: Sequence[Fit], settings: Settings, progress: Progress
+) -> float:
+    """By how much to widen the relief for the 90 % interval to hold 90 % of left-out samples.
+
+    The whole method is run on a coarse grid, without a sixth of the lines at a time. The relief is
+    never narrowed, since an ensemble that is too sure of itself does the greater harm.
+    """
+    if profiles.track[-1] + 1 < _FEWEST_LINES:
+        return 1.0
+    cell = max(profiles.line_spacing / _CELLS_BETWEEN_LINES, profiles.step)
+    quiet = progress.muted()
+
+    def score(fold: int) -> Array:
+        try:
+            return _scores(profiles, fits, settings, cell, fold, quiet)
+        except Cancelled:
+            raise
+        except BedSimError:
+            # Too little is left without these lines. The other folds still count.
+            return np.zeros(0)
+
+    found = []
+    for fold, values in enumerate(map_in_order(score, range(_FOLDS), settings.threads)):
+        progress.advance(fold / _FOLDS, "Checking the spread on lines left out")
+        found.append(values)
+    scores = np.concatenate(found)
+    if not len(scores):
+        return 1.0
+    measured = np.quantile(scores, _COVERAGE) / special.stdtrit(_MEMBERS, (1 + _COVERAGE) / 2)
+    evidence = len(scores) * cell / profiles.line_spacing
+    trusted = max(measured, 1) ** (evidence / (evidence + _PRIOR_EVIDENCE))
+    return round(float(min(trusted, _LARGEST_FACTOR)), 2)
+
+
+def _scores(
+    profiles: Profiles,
+    fits: Sequence[Fit],
+    settings: Settings,
+    cell: float,
+    fold: int,
+    progress: Progress,
+) -> Array:
+    """Each left-out cell's error, in units of the simulated errors there."""
+    grid = Grid.around(profiles.x, profiles.y, cell)
+    left_out = profiles.track % _FOLDS == fold
+    kept = replace(profiles, z=np.where(left_out, np.nan, profiles.z))
+    known, actual = (_gridded(profiles, chosen, grid) for chosen in (~left_out, left_out))
+    grids = estimate_grids(kept, fits, grid, settings, 1.0, progress)
+    model = look_up_dimension(grids, settings.max_nu, settings.cell_size)
+    field = RandomField(model.blended(settings.boundary_width), progress)
+
+    fixed = np.isfinite(known)
+    scored = np.isfinite(actual) & ~fixed
+    spline = Spline(fixed, usual_tension(profiles.line_spacing, cell), progress=progress)
+    members = (field.member(INTERNAL_SEED, fold * _MEMBERS + n, progress) for n in range(_MEMBERS))
+    errors = [(spline(member[fixed], progress) - member)[scored] for member in members]
+    spread = np.sqrt(np.mean(np.square(errors), axis=0))
+    return np.abs(spline(known[fixed], progress) - actual)[scored] / np.maximum(spread, 1e-3)
+
+
+def _gridded(profiles: Profiles, chosen: Array, grid: Grid) -> Array:
+    chosen = chosen & np.isfinite(profiles.z)
+    cells, size = grid.cell_of(profiles.x[chosen], profiles.y[chosen]), grid.rows * grid.columns
+    counts = np.bincount(cells, minlength=size)
+    sums = np.bincount(cells, profiles.z[chosen], size)
+    return (sums / np.where(counts > 0, counts, np.nan)).reshape(grid.shape)

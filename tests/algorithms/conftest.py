@@ -1,0 +1,27 @@
+import pytest
+from qgis.core import QgsProject
+
+import bedsim
+
+
+@pytest.fixture(scope="module", autouse=True)
+def provider(qapp):
+    plugin = bedsim.classFactory(None)
+    plugin.initProcessing()
+    yield qapp.processingRegistry().providerById("bedsim")
+    QgsProject.instance().clear()
+    plugin.unload()
+
+
+@pytest.fixture
+def run(provider):
+    """Runs an algorithm, with TEMPORARY_OUTPUT unless an OUTPUT is given."""
+    import processing
+
+    def run(name, feedback=None, **parameters):
+        parameters = {"OUTPUT": "TEMPORARY_OUTPUT", **parameters}
+        for key, value in parameters.items():
+            parameters[key] = str(value) if hasattr(value, "is_file") else value
+        return processing.run(f"bedsim:{name}", parameters, feedback=feedback)
+
+    return run

@@ -1,0 +1,56 @@
+import importlib.util
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+_profile = tempfile.TemporaryDirectory(prefix="bedsim-qgis-")
+os.environ["QGIS_CUSTOM_CONFIG_PATH"] = _profile.name
+
+# The checkout's folder can have any name.
+_spec = importlib.util.spec_from_file_location(
+    "bedsim", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
+)
+sys.modules["bedsim"] = importlib.util.module_from_spec(_spec)
+_spec.loader.exec_module(sys.modules["bedsim"])
+
+
+@pytest.fixture(scope="session")
+def qapp():
+    """pytest-qt's application, as a real QGIS with Processing."""
+    from qgis.core import QgsApplication
+
+    application = QgsApplication([], True)
+    application.initQgis()
+    sys.path.append(str(Path(application.pkgDataPath(), "python", "plugins")))
+    from processing.core.Processing import Processing
+
+    Processing.initialize()
+    return application
+
+
+@pytest.fixture(scope="session")
+def example():
+    import bedsim
+
+    return bedsim.example_survey()
+
+
+@pytest.fixture(scope="session")
+def small_files(tmp_path_factory):
+    """A small survey with a valley: tracks as CSV, and channels and provinces in a GeoPackage."""
+    from support import write_small_survey
+
+    return write_small_survey(tmp_path_factory.mktemp("small survey é"))
+
+
+@pytest.fixture
+def shared():
+    folder = ROOT.parent / "shared"
+    if not (folder / "data").is_dir():
+        pytest.skip("the real surveys in ../shared are not on this machine")
+    return folder

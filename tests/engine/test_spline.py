@@ -1,0 +1,80 @@
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from scipy import fft, sparse
+from scipy.sparse.linalg import spsolve
+from support import rough_bed
+
+from bedsim.bedsim_plugin.engine.interpolation.spline import MARGIN, Spline
+
+
+def direct_solve(fixed, z, tension):
+    """The minimum of the spline's energy, by sparse LU on the mirrored plate."""
+    row, column = np.indices(z.shape)
+    design = np.column_stack([np.ones(fixed.sum()), row[fixed], column[fixed]])
+    a, b, c = np.linalg.lstsq(design, z[fixed], rcond=None)[0]
+    plane = a + b * row + c * column
+    shape = [fft.next_fast_len(size + 2 * MARGIN, real=True) for size in z.shape]
+    steps = [sparse.diags([-1.0, 1.0], [0, 1], (size - 1, size)) for size in shape]
+    laplacian = sparse.kronsum(steps[1].T @ steps[1], steps[0].T @ steps[0])
+    energy = ((1 - tension) * laplacian @ laplacian + tension * laplacian).tocsr()
+    inner = np.s_[MARGIN : MARGIN + z.shape[0], MARGIN : MARGIN + z.shape[1]]
+    held, plate = np.zeros(shape, bool), np.zeros(shape)
+    held[inner], plate[inner] = fixed, np.where(fixed, z - plane, 0)
+    free = ~held.ravel()
+    plate.ravel()[free] = spsolve(energy[free][:, free].tocsc(), -(energy @ plate.ravel())[free])
+    return plate[inner] + plane
+
+
+def patterns(name, shape):
+    row, column = np.indices(shape)
+    lines = ((row + 0.4 * column) % 19 < 1.2) | (column % 23 == 5)
+    return {
+        "lines": lines,
+        "lines and a filled band": lines | (np.abs(row - 30) < 7),
+        "scattered": np.random.default_rng(1).random(shape) < 0.02,
+        "nearly full": np.random.default_rng(1).random(shape) < 0.9,
+    }[name]
+
+
+@pytest.mark.parametrize("tension", [0, 0.01, 0.25, 1])
+@pytest.mark.parametrize(
+    "pattern", ["lines", "lines and a filled band", "scattered", "nearly full"]
+)
+def test_matches_a_direct_solve(pattern, tension):
+    z = rough_bed(90, 200, 25, 1)[:67]
+    fixed = patterns(pattern, z.shape)
+    surface = Spline(fixed, tension)(z[fixed])
+    assert np.abs(surface - direct_solve(fixed, z, tension)).max() < 0.5
+    assert np.abs(surface - z)[fixed].max() < 1e-3
+
+
+@pytest.mark.skipif(not shutil.which("gmt"), reason="GMT is not installed")
+def test_matches_gmt_surface(tmp_path):
+    z = rough_bed(129, 200, 30, 1)
+    row, column = np.indices(z.shape)
+    fixed = (row % 16 == 0) | (column % 16 == 0)
+    np.savetxt(tmp_path / "picks.xyz", np.column_stack([column[fixed], row[fixed], z[fixed]]))
+    surface = "gmt surface picks.xyz -R0/128/0/128 -I1 -T0.25 -C0.0001 -N5000 -Gg.nc"
+    subprocess.run(surface.split(), cwd=tmp_path, check=True)
+    values = subprocess.check_output(["gmt", "grd2xyz", "g.nc", "-ZBLf"], cwd=tmp_path)
+    gmt = np.frombuffer(values, np.float32).reshape(z.shape)
+    difference = Spline(fixed, 0.25)(z[fixed]) - gmt
+    assert difference[16:-16, 16:-16].std() < 0.002 * (gmt - z).std()
+    # The two treat the edges differently.
+    assert difference.std() < 0.1 * (gmt - z).std()
+
+
+def test_a_plane_is_reproduced_everywhere():
+    row, column = np.indices((50, 80))
+    plane, fixed = 100 + 3 * row - 2 * column, patterns("scattered", (50, 80))
+    assert np.abs(Spline(fixed, 0.25)(plane[fixed]) - plane).max() < 1e-3
+
+
+@pytest.mark.parametrize("cells", [np.s_[4, 4], np.s_[4, 4:6], np.s_[4, :], np.s_[:, :]])
+def test_one_cell_one_line_and_a_full_grid_stay_within_the_data(cells):
+    fixed = np.zeros((20, 20), bool)
+    fixed[cells] = True
+    assert Spline(fixed, 0.1)(np.full(fixed.sum(), -500.0)) == pytest.approx(-500)

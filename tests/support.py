@@ -1,0 +1,128 @@
+"""Surveys with a known truth, made without the code under test."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+from osgeo import gdal
+from scipy import fft
+from shapely.geometry import box
+
+import bedsim
+from bedsim.bedsim_plugin.formats.interpretation import channel_records, province_records
+from bedsim.bedsim_plugin.formats.records import write_records
+
+ROOT = Path(__file__).resolve().parent.parent
+CRS = "EPSG:3031"
+
+
+def square_grid(size, cell=100.0):
+    return bedsim.Grid(0.0, size * cell, cell, size, size, CRS)
+
+
+def spectrum(size, length_cells, nu):
+    """Von Karman amplitudes on a periodic grid, for a field of unit variance."""
+    q = 2 * np.pi * np.hypot(fft.fftfreq(size)[:, None], fft.fftfreq(size))
+    k = 2 * np.sqrt(2 * (nu + 0.5)) / length_cells
+    power = (1 + (q / k) ** 2) ** -(nu + 1)
+    return np.sqrt(power / power.mean())
+
+
+def rough_bed(size, height, length_cells, nu, seed=0):
+    noise = np.random.default_rng(seed).normal(size=(size, size))
+    return height * fft.ifft2(fft.fft2(noise) * spectrum(size, length_cells, nu)).real
+
+
+def fly(bed, grid, spacing, directions="xy"):
+    """Tracks through the cell centres of every so many rows and columns."""
+    x, y = np.meshgrid(grid.x, grid.y)
+    cuts = [np.s_[i, :] for i in range(spacing // 2, grid.rows, spacing) if "x" in directions]
+    cuts += [np.s_[:, j] for j in range(spacing // 2, grid.columns, spacing) if "y" in directions]
+    flight = np.concatenate([np.full(x[cut].size, number) for number, cut in enumerate(cuts)])
+    columns = (np.concatenate([values[cut] for cut in cuts]) for values in (x, y, bed))
+    return bedsim.Tracks.from_picks(*columns, flight, grid.crs)
+
+
+def on(grid):
+    return {"extent": grid.extent, "cell_size": grid.cell_size}
+
+
+def meander(x):
+    return 6000 + 1500 * np.sin(x / 1500)
+
+
+def valley_survey():
+    """A meandering valley 300 m deep, falling westwards through rough ground."""
+    grid = square_grid(120)
+    x, y = np.meshgrid(grid.x, grid.y)
+    bed = rough_bed(120, 1, 20, 1) * np.where(x > 8000, 40, 10) + 0.02 * x
+    bed -= 300 * np.exp(-(((y - meander(x)) / 350) ** 2))
+    along = np.linspace(0, 12000, 80)
+    center, *edges = (np.column_stack([along, meander(along) + d]) for d in (0, 750, -750))
+    return SimpleNamespace(
+        grid=grid,
+        bed=bed,
+        tracks=fly(bed, grid, 20),
+        channels=(bedsim.Channel("valley", center, tuple(edges)),),
+        provinces=bedsim.Provinces.from_polygons([("hills", box(8000, -500, 12500, 12500))]),
+    )
+
+
+def write_small_survey(folder):
+    survey = valley_survey()
+    files = SimpleNamespace(tracks=folder / "tracks.csv", drawn=folder / "interpretation.gpkg")
+    tracks = survey.tracks
+    rows = np.column_stack([tracks.track, tracks.x, tracks.y, tracks.z])
+    np.savetxt(files.tracks, rows, "%d,%.2f,%.2f,%.3f", header="line,x,y,bed", comments="")
+    layers = channel_records(survey.channels, CRS), province_records(survey.provinces, CRS)
+    write_records(files.drawn, *layers)
+    files.channels = f"{files.drawn}|layername=channels"
+    files.provinces = f"{files.drawn}|layername=provinces"
+    return files
+
+
+def read_bands(path):
+    dataset = gdal.Open(str(path))
+    values = dataset.ReadAsArray().reshape(-1, dataset.RasterYSize, dataset.RasterXSize)
+    return np.where(values == dataset.GetRasterBand(1).GetNoDataValue(), np.nan, values)
+
+
+def highest_sill(floor):
+    return np.max(floor - np.minimum.accumulate(floor))
+
+
+class Listener:
+    """Records events, and cancels once the progress passes `cancel_at`."""
+
+    def __init__(self, cancel_at=2.0):
+        self.events, self.cancel_at = [], cancel_at
+        self.progress = bedsim.Progress(self)
+
+    def __call__(self, event):
+        self.events.append(event)
+        return event.fraction > self.cancel_at
+
+    def texts(self, kind):
+        return "\n".join(event.text for event in self.events if event.kind == kind)
+
+
+def qgis_process(folder, plugin, *arguments):
+    """Runs the real qgis_process in a clean profile, with the plugin at `plugin` enabled."""
+    plugins = folder / "plugins"
+    environment = {
+        **{name: value for name, value in os.environ.items() if name != "PYTHONPATH"},
+        "PATH": "/usr/bin:/bin",
+        "QGIS_PLUGINPATH": str(plugins),
+        "QGIS_CUSTOM_CONFIG_PATH": str(folder / "profile"),
+    }
+    # Debian 12's wrapper script is broken.
+    program = shutil.which("qgis_process.bin") or "qgis_process"
+    options = {"env": environment, "cwd": folder, "capture_output": True, "text": True}
+    if not plugins.exists():
+        plugins.mkdir()
+        (plugins / "bedsim").symlink_to(plugin)
+        subprocess.run([program, "plugins", "enable", "bedsim"], check=True, **options)
+    return subprocess.run([program, *map(str, arguments)], **options)

@@ -1,0 +1,35 @@
+"""The accuracy targets, on real DEMs. The figures themselves come from benchmarks/."""
+
+import importlib
+
+import pytest
+from support import ROOT
+
+SGS_CRPS = {"borders": 18.4, "pyrenees": 93.6, "monterey": 48.5}
+
+
+@pytest.fixture
+def benchmark_module(shared, monkeypatch, tmp_path_factory):
+    links = tmp_path_factory.mktemp("links")
+    (links / "bedsim").symlink_to(ROOT)
+    monkeypatch.setenv("PYTHONPATH", str(links))
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    return importlib.import_module
+
+
+@pytest.mark.parametrize("dem", SGS_CRPS)
+def test_blind_scores_meet_their_targets(benchmark_module, dem, tmp_path):
+    scores = benchmark_module("blind_scores").score(dem, 24, tmp_path)
+    assert scores["misfit"] < 0.05
+    assert 0.84 <= scores["coverage"] <= 0.96
+    assert 0.8 <= scores["roughness"] <= 1.25
+    assert scores["pattern"] <= 1.35
+    assert 0.9 <= scores["seams"] <= 1.1
+    assert scores["crps"] < 1.02 * SGS_CRPS[dem]
+
+
+def test_monterey_canyon_and_its_tributary_stay_open(benchmark_module, tmp_path):
+    figures = benchmark_module("canyon").measure(tmp_path, members=1)
+    assert max(figures["Spline and channels"][::2]) <= 60
+    assert max(figures["Spline and channels"][1::2]) <= 100
+    assert min(figures["Spline alone"]) > 150
