@@ -16,7 +16,7 @@ CELL, MEMBERS = 250.0, 64
 
 
 def measure(picks: np.ndarray, flights: np.ndarray, grid: bedsim.Grid, folder: Path) -> np.ndarray:
-    """Per left-out pick: GMT's and the ensemble mean's squared error, and if it is covered."""
+    """Per left-out pick: GMT's and our squared error, if it is covered, and if it has no spread."""
     left_out = np.isin(picks[:, 0], flights)
     flight, x, y, z = picks[~left_out].T
     tracks = bedsim.Tracks.from_picks(x, y, z, flight)
@@ -29,13 +29,13 @@ def measure(picks: np.ndarray, flights: np.ndarray, grid: bedsim.Grid, folder: P
     error = values.mean(axis=0) - actual
     reach = stats.t.ppf(0.95, MEMBERS - 1) * values.std(axis=0, ddof=1) * np.sqrt(1 + 1 / MEMBERS)
     gmt = gmt_surface(picks[~left_out, 1:], grid, folder)[0].take(cells)
-    return np.column_stack([(gmt - actual) ** 2, error**2, np.abs(error) <= reach])
+    return np.column_stack([(gmt - actual) ** 2, error**2, np.abs(error) <= reach, reach < 0.01])
 
 
 def report(name: str, results: np.ndarray) -> None:
-    gmt, ours, coverage = results.mean(axis=0)
+    gmt, ours, coverage, measured = results.mean(axis=0)
     errors = f"{gmt**0.5:.0f} m", f"{ours**0.5:.0f} m", f"{(ours / gmt) ** 0.5:.3f}"
-    table_row(name, f"{len(results):,}", *errors, f"{coverage:.2f}")
+    table_row(name, f"{len(results):,}", *errors, f"{coverage:.2f}", f"{measured:.0%}")
 
 
 if __name__ == "__main__":
@@ -47,7 +47,16 @@ if __name__ == "__main__":
     width, height = (np.ceil(size / 64) * 64 * CELL + CELL for size in around.shape[::-1])
     west, north = around.west, around.north
     padded = bedsim.Grid.from_extent((west, west + width, north - height, north), CELL)
-    table_row("Flights left out", "Picks", "GMT", "BedSim", "Ratio", "Coverage", header=True)
+    table_row(
+        "Flights left out",
+        "Picks",
+        "GMT",
+        "BedSim",
+        "Ratio",
+        "Coverage",
+        "In measured cells",
+        header=True,
+    )
     everything = []
     for pair in np.unique(grounded[:, 0]).reshape(2, -1).T:
         with tempfile.TemporaryDirectory() as scratch:

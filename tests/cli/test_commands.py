@@ -76,6 +76,14 @@ def test_an_input_is_never_overwritten(small_files, capsys):
     assert "is an input too" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("command", ["simulate", "interpolate", "tracks", "example"])
+def test_help_prints(command, capsys):
+    with pytest.raises(SystemExit) as stop:
+        run(command, "--help")
+    assert stop.value.code == 0
+    assert "--output" in capsys.readouterr().out
+
+
 def test_wrong_usage_exits_with_2():
     with pytest.raises(SystemExit) as stop:
         run("simulate", "--cell-size", "wide")

@@ -83,7 +83,7 @@ def test_the_papers_iteration_converges_from_its_constant_start(tracks):
 def test_only_the_preset_keeps_a_smooth_bed_at_dimension_two():
     grid = square_grid(300)
     tracks = fly(rough_bed(300, 100, 25, 1.8), grid, 20)
-    settings, _, grids = estimate(tracks, None, grid)
+    settings, _, grids = estimate(tracks, None, grid, calibration="none")
     assert np.median(bedsim.fit_dimension(grids, settings).nu) == pytest.approx(1.8, abs=0.15)
     settings, _, grids = estimate(tracks, None, grid, **PAPER)
     assert bedsim.fit_dimension(grids, settings).nu.max() <= 1

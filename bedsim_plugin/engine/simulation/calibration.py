@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import ndimage, special
 
 from ..arrays import Array
 from ..errors import BedSimError, Cancelled
@@ -98,23 +99,46 @@ def _scores(
     grid = Grid.around(profiles.x, profiles.y, cell)
     left_out = profiles.track % _FOLDS == fold
     kept = replace(profiles, z=np.where(left_out, np.nan, profiles.z))
-    known, actual = (_gridded(profiles, chosen, grid) for chosen in (~left_out, left_out))
     grids = estimate_grids(kept, fits, grid, settings, 1.0, progress)
     model = look_up_dimension(grids, settings.max_nu, settings.cell_size)
     field = RandomField(model.blended(settings.boundary_width), progress)
 
-    fixed = np.isfinite(known)
-    scored = np.isfinite(actual) & ~fixed
+    known, actual = (_cell_means(profiles, chosen, grid) for chosen in (~left_out, left_out))
+    fixed = np.zeros(grid.shape, bool)
+    fixed.put(known.cells, True)
     spline = Spline(fixed, usual_tension(profiles.line_spacing, cell), progress=progress)
+
+    def errors(at_known: Array, at_left_out: Array) -> Array:
+        return spline(at_known, progress).take(actual.cells) - at_left_out
+
+    # Reading the members where the samples lie gives them the data's error from coarse cells.
     members = (field.member(INTERNAL_SEED, fold * _MEMBERS + n, progress) for n in range(_MEMBERS))
-    errors = [(spline(member[fixed], progress) - member)[scored] for member in members]
-    spread = np.sqrt(np.mean(np.square(errors), axis=0))
-    return np.abs(spline(known[fixed], progress) - actual)[scored] / np.maximum(spread, 1e-3)
+    simulated = [errors(known.read(member), actual.read(member)) for member in members]
+    spread = np.maximum(np.sqrt(np.mean(np.square(simulated), axis=0)), 1e-3)
+    # An escarpment between provinces is no reason to roughen either.
+    size = _CELLS_BETWEEN_LINES + 1
+    lowest, highest = (
+        f(grids.province, size) for f in (ndimage.minimum_filter, ndimage.maximum_filter)
+    )
+    scored = (~fixed & (lowest == highest)).take(actual.cells)
+    return (np.abs(errors(known.z, actual.z)) / spread)[scored]
 
 
-def _gridded(profiles: Profiles, chosen: Array, grid: Grid) -> Array:
-    chosen = chosen & np.isfinite(profiles.z)
-    cells, size = grid.cell_of(profiles.x[chosen], profiles.y[chosen]), grid.rows * grid.columns
-    counts = np.bincount(cells, minlength=size)
-    sums = np.bincount(cells, profiles.z[chosen], size)
-    return (sums / np.where(counts > 0, counts, np.nan)).reshape(grid.shape)
+class _Means(NamedTuple):
+    """The cells with samples, and the samples' mean elevation and (row, column) in each."""
+
+    cells: Array
+    z: Array
+    place: Array
+
+    def read(self, field: Array) -> Array:
+        return ndimage.map_coordinates(field, self.place, mode="nearest")
+
+
+def _cell_means(profiles: Profiles, chosen: Array, grid: Grid) -> _Means:
+    x, y, z = (
+        part[chosen & np.isfinite(profiles.z)] for part in (profiles.x, profiles.y, profiles.z)
+    )
+    cells, group, counts = np.unique(grid.cell_of(x, y), return_inverse=True, return_counts=True)
+    z, *place = (np.bincount(group, part) / counts for part in (z, grid.north - y, x - grid.west))
+    return _Means(cells, z, np.array(place) / grid.cell_size - 0.5)

@@ -1,9 +1,9 @@
-"""What each command does. A function's docstring is its help."""
+"""The commands that take tracks to beds."""
 
 from __future__ import annotations
 
-from argparse import Namespace
-from dataclasses import fields
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
 from typing import Any
 
 from ..engine import method
@@ -14,11 +14,11 @@ from ..formats.atomic import check_outputs
 from ..formats.beds import write_ensemble, write_surface
 from ..formats.example import write_example
 from ..formats.interpretation import read_channels, read_mask, read_provinces
-from ..formats.picks.columns import ReadOptions
 from ..formats.picks.output import write_tracks
-from ..formats.picks.survey import read_points, read_tracks
+from ..formats.picks.survey import read_points
 from ..formats.raster import check_raster_name
 from ..formats.records import vector_driver
+from .arguments import add_command, add_output, add_settings, add_tracks, tracks_from
 
 _READERS = {
     "channels": read_channels,
@@ -26,6 +26,40 @@ _READERS = {
     "extra_points": read_points,
     "mask": read_mask,
 }
+
+
+def add_commands(verbs: Any) -> None:
+    command = add_command(verbs, simulate)
+    add_output(command, "OUT.tif", "the ensemble, one band a realization")
+    command.add_argument("--mean", metavar="OUT.tif", help="also write the ensemble mean")
+    command.add_argument("--std", metavar="OUT.tif", help="also write its standard deviation")
+    command.add_argument("--provinces", metavar="FILE", help="polygons with a name field")
+    _add_surface(command, SETTINGS)
+
+    command = add_command(verbs, interpolate)
+    add_output(command, "OUT.tif", "the smooth surface")
+    _add_surface(command, (*method.SURFACE_SETTINGS, "threads"))
+
+    command = add_command(verbs, tracks)
+    add_output(command, "OUT.gpkg|OUT.csv", "track, distance, x, y and z")
+    add_tracks(command)
+
+    add_output(add_command(verbs, example), "FOLDER", "where the files go")
+
+
+def _add_surface(command: ArgumentParser, settings: Iterable[str]) -> None:
+    add_tracks(command)
+    command.add_argument("--channels", metavar="FILE", help="centre lines and edges")
+    command.add_argument("--extra-points", metavar="FILE", help="loose elevations, as of outcrops")
+    command.add_argument("--mask", metavar="FILE", help="polygons outside which cells stay empty")
+    command.add_argument(
+        "--extent",
+        nargs=4,
+        type=float,
+        metavar=("XMIN", "XMAX", "YMIN", "YMAX"),
+        help="outer cell edges (default: around the picks)",
+    )
+    add_settings(command, settings)
 
 
 def simulate(options: Namespace, progress: Progress) -> None:
@@ -54,7 +88,7 @@ def tracks(options: Namespace, progress: Progress) -> None:
     """Read picks, put them in a metric CRS, and split them into lines."""
     vector_driver(options.output)
     check_outputs([options.output], options.tracks)
-    write_tracks(options.output, _tracks(options, progress.part(0, 0.3)), progress.part(0.3, 1))
+    write_tracks(options.output, tracks_from(options, progress.part(0, 0.3)), progress.part(0.3, 1))
     progress.info(f"Wrote {options.output}.")
 
 
@@ -62,11 +96,6 @@ def example(options: Namespace, progress: Progress) -> None:
     """Write a synthetic survey, its interpretation and its true bed."""
     files = write_example(options.output, progress)
     progress.info(f"The example is in {', '.join(map(str, files))}.")
-
-
-def _tracks(options: Namespace, progress: Progress) -> Tracks:
-    reading = {option.name: getattr(options, option.name) for option in fields(ReadOptions)}
-    return read_tracks(options.tracks, crs=options.crs, progress=progress, **reading)
 
 
 def _inputs(options: Namespace, progress: Progress) -> tuple[Tracks, dict[str, Any]]:
@@ -77,7 +106,7 @@ def _inputs(options: Namespace, progress: Progress) -> tuple[Tracks, dict[str, A
     for output in outputs:
         check_raster_name(output)
     check_outputs(outputs, options.tracks)
-    survey = _tracks(options, progress)
+    survey = tracks_from(options, progress)
     for name, read in _READERS.items():
         if given.get(name):
             inputs[name] = read(given[name], survey.crs, progress.part(1, 1))

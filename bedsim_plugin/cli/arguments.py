@@ -1,0 +1,63 @@
+"""Arguments that several commands share."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from typing import Any
+
+from ..engine.progress import Progress
+from ..engine.settings import SETTINGS
+from ..engine.survey.tracks import Tracks
+from ..formats.picks.columns import ReadOptions
+from ..formats.picks.survey import read_tracks
+
+
+def add_command(verbs: Any, run: Callable[[Namespace, Progress], None]) -> ArgumentParser:
+    """A command named as the function is, with its docstring for help."""
+    command: ArgumentParser = verbs.add_parser(
+        run.__name__, help=run.__doc__, description=run.__doc__
+    )
+    command.add_argument("-q", "--quiet", action="store_true", help="only warnings and errors")
+    command.set_defaults(run=run)
+    return command
+
+
+def add_output(command: ArgumentParser, metavar: str, help: str) -> None:
+    command.add_argument("-o", "--output", required=True, metavar=metavar, help=help)
+
+
+def add_tracks(command: ArgumentParser) -> None:
+    command.add_argument("tracks", nargs="+", metavar="TRACKS", help="text files or point layers")
+    add_reading(command)
+
+
+def add_reading(command: ArgumentParser) -> None:
+    group = command.add_argument_group("reading tracks")
+    group.add_argument("--crs", help="CRS of the result, and of x/y in a file that names none")
+    for option in fields(ReadOptions):
+        metavar = "NAME" if option.name.endswith("column") else "SQL"
+        group.add_argument(flag(option.name), metavar=metavar, help=option.metadata["help"])
+
+
+def tracks_from(options: Namespace, progress: Progress) -> Tracks:
+    reading = {option.name: getattr(options, option.name) for option in fields(ReadOptions)}
+    return read_tracks(options.tracks, crs=options.crs, progress=progress, **reading)
+
+
+def add_settings(command: ArgumentParser, names: Iterable[str]) -> None:
+    group = command.add_argument_group("settings")
+    for name in names:
+        setting = SETTINGS[name]
+        group.add_argument(
+            flag(name),
+            type=setting.kind,
+            choices=setting.choices or None,
+            metavar=None if setting.choices else setting.unit.upper() or "N",
+            help=f"{setting.help} Default: {setting.default}.".replace("%", "%%"),
+        )
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,1 @@
+"""Scaling statistics of rasters and tracks."""
