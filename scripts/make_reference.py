@@ -1,0 +1,92 @@
+"""Writes docs/algorithms.md from the algorithms' own help. Run it when one of them changes."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgorithm,
+    QgsProcessingParameterDefinition,
+    QgsProcessingProvider,
+)
+
+import bedsim
+from bedsim.bedsim_plugin.engine.settings import SETTINGS
+
+PAGE = Path(__file__).resolve().parent.parent / "docs" / "algorithms.md"
+INTRODUCTION = """# Algorithms and settings
+
+The algorithms are under **BedSim** in the Processing toolbox. All of them work in batch mode, the
+graphical modeler and `qgis_process`:
+
+```sh
+qgis_process run bedsim:simulate -- TRACKS=picks.csv CRS=EPSG:3031 REALIZATIONS=20 OUTPUT=beds.tif
+```
+
+A choice is given by its number, from 0: `PRESET=1` is `goff2014`. A failed or cancelled run leaves
+no partial file, and keeps an earlier one. `scripts/make_reference.py` writes this page.
+"""
+
+
+def table(header: str, rows: list[tuple[str, ...]]) -> str:
+    lines = [header.split(", "), ["---"] * len(rows[0]), *rows]
+    return "".join(f"| {' | '.join(cell.replace('|', '/') for cell in line)} |\n" for line in lines)
+
+
+def settings_section() -> str:
+    rows = [
+        (
+            f"`{name}`" + (f" ({setting.unit})" if setting.unit else ""),
+            setting.help,
+            setting.default,
+            "" if setting.goff2014 is None else str(setting.goff2014).removesuffix(".0"),
+        )
+        for name, setting in SETTINGS.items()
+    ]
+    spelling = (
+        "`cell_size` in Python is `--cell-size` on the command line and `CELL_SIZE` in Processing."
+    )
+    return f"## Settings\n\n{spelling}\n\n{table('Setting, Meaning, Default, goff2014', rows)}"
+
+
+def row(parameter: QgsProcessingParameterDefinition) -> tuple[str, str]:
+    return f"`{parameter.name()}`", f"{parameter.description()}. {parameter.help()}".strip()
+
+
+def algorithm_section(algorithm: QgsProcessingAlgorithm, shared: set[tuple[str, str]]) -> str:
+    text = f"## {algorithm.displayName()}\n\n`{algorithm.id()}`\n\n"
+    if not algorithm.tags():
+        return f"{text}{algorithm.helpContent()['ALG_DESC']}\n"
+    rows = [row(parameter) for parameter in algorithm.parameterDefinitions()]
+    common = [name for name, meaning in rows if (name, meaning) in shared or is_setting(name)]
+    text += f"{algorithm.shortHelpString()}\n\n"
+    text += f"Takes {', '.join(common)}, and:\n\n" if common else ""
+    return text + table("Parameter, Meaning", [item for item in rows if item[0] not in common])
+
+
+def is_setting(name: str) -> bool:
+    return name.strip("`").lower() in SETTINGS
+
+
+def page(provider: QgsProcessingProvider) -> str:
+    algorithms = sorted(provider.algorithms(), key=lambda item: (item.group(), item.displayName()))
+    shared = [
+        row(parameter)
+        for parameter in provider.algorithm("simulate").parameterDefinitions()
+        if not parameter.isDestination() and not is_setting(parameter.name())
+    ]
+    sections = [
+        INTRODUCTION,
+        settings_section(),
+        f"## Shared inputs\n\n{table('Parameter, Meaning', shared)}",
+    ]
+    return "\n".join(sections + [algorithm_section(item, set(shared)) for item in algorithms])
+
+
+if __name__ == "__main__":
+    application = QgsApplication([], False)
+    application.initQgis()
+    plugin = bedsim.classFactory(None)
+    plugin.initProcessing()
+    PAGE.write_text(page(application.processingRegistry().providerById("bedsim")), "utf-8")
