@@ -17,6 +17,11 @@ _MODULES = {
     "engine.errors": ["BedSimError", "BedSimWarning", "Cancelled"],
     "engine.grid": ["Grid"],
     "engine.interpolation.interpolator": ["Interpolator"],
+    "engine.interpretation.candidates": ["find_cross_sections"],
+    "engine.interpretation.linking": ["propose_channels"],
+    "engine.interpretation.radargram": ["Radargram"],
+    "engine.interpretation.sections": ["CrossSection"],
+    "engine.interpretation.terrains": ["propose_provinces"],
     "engine.method": ["Surface", "interpolate", "simulate"],
     "engine.progress": ["Event", "Progress"],
     "engine.roughness.fits": ["fit_roughness"],
@@ -30,9 +35,16 @@ _MODULES = {
     "engine.survey.tracks": ["Points", "Tracks"],
     "engine.synthetic.example": ["ExampleSurvey", "example_survey"],
     "formats.beds": ["write_ensemble", "write_surface"],
-    "formats.interpretation": ["read_channels", "read_mask", "read_provinces"],
+    "formats.interpretation": [
+        "read_channels",
+        "read_mask",
+        "read_provinces",
+        "write_interpretation",
+    ],
     "formats.picks.output": ["write_tracks"],
     "formats.picks.survey": ["read_points", "read_tracks"],
+    "formats.radargrams.files": ["read_radargram", "read_radargram_picks"],
+    "formats.sections": ["read_cross_sections", "write_cross_sections"],
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOMES)

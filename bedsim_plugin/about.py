@@ -13,15 +13,12 @@ _metadata = configparser.ConfigParser(interpolation=None)
 _metadata.read(ROOT / "metadata.txt", encoding="utf-8")
 VERSION = _metadata["general"]["version"]
 
-_PACKAGES = {"numpy": "numpy", "scipy": "scipy", "shapely": "shapely", "osgeo": "gdal"}
 
-
-def missing_libraries(files: bool = True) -> str:
+def missing_libraries(files: bool = True, plots: bool = False) -> str:
     """What is missing and how to get it, or "" if nothing is. Only files need GDAL."""
+    modules = ["numpy", "scipy", "shapely"] + ["osgeo"] * files + ["matplotlib"] * plots
     missing = [
-        package
-        for module, package in _PACKAGES.items()
-        if (files or module != "osgeo") and importlib.util.find_spec(module) is None
+        name.replace("osgeo", "gdal") for name in modules if not importlib.util.find_spec(name)
     ]
     if not missing:
         return ""

@@ -13,6 +13,7 @@ class BedSimPlugin:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self._provider: Any = None
+        self.workbench: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -23,13 +24,20 @@ class BedSimPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        if missing := missing_libraries():
+        if missing := missing_libraries(plots=True):
             QgsMessageLog.logMessage(missing, "BedSim", Qgis.MessageLevel.Critical)
             self._iface.messageBar().pushMessage(
                 "BedSim", missing.splitlines()[0], missing, Qgis.MessageLevel.Critical, 0
             )
+            return
+        from .gui.workbench import Workbench
+
+        self.workbench = Workbench(self._iface)
 
     def unload(self) -> None:
+        if self.workbench is not None:
+            self.workbench.unload()
+            self.workbench = None
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
             self._provider = None

@@ -30,8 +30,8 @@ def highest_sill(floor: np.ndarray) -> float:
     return float(np.max(floor - np.minimum.accumulate(floor)))
 
 
-def measure(folder: Path, members: int) -> dict[str, list[float]]:
-    """By bed: the rms error and the highest sill of the canyon, and then of the tributary."""
+def fly_over_monterey(folder: Path) -> tuple[bedsim.Tracks, tuple, np.ndarray, dict]:
+    """The tracks, the channels, the true bed, and its extent and cell size."""
     maker = SHARED / "tools" / "blind.py", "make", DEMS / "monterey.tif", folder, "--spacing", 40
     run(sys.executable, *maker, folder=folder)
     case = json.loads((folder / "case.json").read_text())
@@ -39,6 +39,12 @@ def measure(folder: Path, members: int) -> dict[str, list[float]]:
     tracks = bedsim.read_tracks(folder / "tracks.csv", crs=case["crs"])
     channels = bedsim.read_channels(DEMS / "monterey_channels.geojson", tracks.crs)
     place = {"extent": case["extent"], "cell_size": case["cell_size"]}
+    return tracks, channels, truth, place
+
+
+def measure(folder: Path, members: int) -> dict[str, list[float]]:
+    """By bed: the rms error and the highest sill of the canyon, and then of the tributary."""
+    tracks, channels, truth, place = fly_over_monterey(folder)
     grid = bedsim.Grid.from_extent(**place)
     beds = {
         "True bed": [truth],

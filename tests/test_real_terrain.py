@@ -33,3 +33,13 @@ def test_monterey_canyon_and_its_tributary_stay_open(benchmark_module, tmp_path)
     assert max(figures["Spline and channels"][::2]) <= 60
     assert max(figures["Spline and channels"][1::2]) <= 100
     assert min(figures["Spline alone"]) > 150
+
+
+def test_suggestions_meet_their_targets(benchmark_module, example, tmp_path):
+    suggestions = benchmark_module("suggestions")
+    found, crossings, marked = suggestions.canyon_crossings(tmp_path)
+    assert found >= 0.8 * crossings
+    assert marked <= 0.5
+    spline, proposed, right = suggestions.example_figures(example)
+    assert proposed <= spline / 2
+    assert right >= 0.85

@@ -6,41 +6,49 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..engine.errors import BedSimError
+from ..engine.interpretation.transect import transects
 from ..engine.progress import UNHEARD, Progress
+from ..engine.synthetic.echoes import synthetic_radargram
 from ..engine.synthetic.example import example_survey
 from .atomic import PathLike
-from .interpretation import channel_records, province_records
+from .interpretation import write_interpretation
 from .picks.output import write_tracks
 from .provenance import provenance
+from .radargrams.files import write_radargram
 from .raster import write_raster
-from .records import write_records
 
 
 class ExampleFiles(NamedTuple):
     tracks: Path
     interpretation: Path
     true_bed: Path
+    radargrams: Path
 
 
 def write_example(folder: PathLike, progress: Progress = UNHEARD) -> ExampleFiles:
     """Write the synthetic example. Files already there are kept, since users edit them."""
-    names = "tracks.gpkg", "interpretation.gpkg", "true_bed.tif"
+    names = "tracks.gpkg", "interpretation.gpkg", "true_bed.tif", "radargrams"
     files = ExampleFiles(*(Path(folder, f"example_{name}") for name in names))
     try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
+        files.radargrams.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise BedSimError(f"Cannot make the folder {folder}: {error.strerror}.") from error
-    for path in filter(Path.exists, files):
+    for path in filter(Path.is_file, files):
         progress.info(f"{path} exists, and is kept.")
     progress.advance(0, "Making the example survey")
     survey = example_survey()
     crs = survey.grid.crs
     if not files.tracks.exists():
-        write_tracks(files.tracks, survey.tracks, progress.part(0.4, 0.9))
+        write_tracks(files.tracks, survey.tracks, progress.part(0.2, 0.7))
     if not files.interpretation.exists():
-        layers = channel_records(survey.channels, crs), province_records(survey.provinces, crs)
-        write_records(files.interpretation, *layers)
+        write_interpretation(files.interpretation, crs, survey.channels, survey.provinces)
     if not files.true_bed.exists():
         content = "true bed (synthetic)"
         write_raster(files.true_bed, survey.grid, {content: survey.bed}, provenance(content))
+    for line in transects(survey.tracks):
+        progress.advance(0.7 + 0.3 * line.track / survey.tracks.track[-1], "Making radargrams")
+        path = files.radargrams / f"synthetic_line_{line.track:02d}.mat"
+        if not path.exists():
+            note = "Synthetic echoes for the BedSim example. They were never measured."
+            write_radargram(path, synthetic_radargram(line, crs), note)
     return files

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,14 @@ from shapely.ops import unary_union
 
 from ..engine.channels.channel import Channel, TracedLine, gather_channels
 from ..engine.errors import BedSimError
+from ..engine.interpretation.sections import CrossSection
 from ..engine.progress import UNHEARD, Progress
 from ..engine.survey.provinces import Provinces, valid_area
 from .atomic import PathLike
 from .layer import Layer, open_layer
 from .provenance import provenance
-from .records import Records
+from .records import Records, vector_driver, write_records
+from .sections import section_records
 
 CHANNEL_FIELDS = {"channel": str, "role": str, "width": float, "province": str}
 PROVINCE_FIELDS = {"name": str}
@@ -28,16 +30,7 @@ def read_channels(
 ) -> tuple[Channel, ...]:
     """The channels of a line layer, in the given CRS."""
     layer = source if isinstance(source, Layer) else open_layer(source, "line", "channels")
-    lines = [
-        TracedLine(
-            _text(values["channel"]),
-            _text(values["role"]),
-            np.asarray(line.coords),
-            _width(values["width"], layer),
-            _text(values["province"]) or None,
-        )
-        for line, values in layer.shapes("LineString", crs, progress, *CHANNEL_FIELDS)
-    ]
+    lines = [line for line, _ in traced_lines(layer, crs, progress)]
     if len(lines) > 1 and not layer.field("role"):
         progress.warn(f'{layer.source} has no field "role", so every line counts as a centre line.')
     try:
@@ -46,13 +39,27 @@ def read_channels(
         raise BedSimError(f"{layer.source}: {error}") from error
 
 
-def read_provinces(source: PathLike | Layer, crs: str, progress: Progress = UNHEARD) -> Provinces:
-    """The provinces of a polygon layer, in the given CRS."""
-    layer = source if isinstance(source, Layer) else open_layer(source, "polygon", "provinces")
-    polygons = [
+def traced_lines(
+    layer: Layer, crs: str, progress: Progress, *names: str
+) -> Iterator[tuple[TracedLine, dict[str, Any]]]:
+    """Each line as it was drawn, with the values of any further fields."""
+    for line, values in layer.shapes("LineString", crs, progress, *CHANNEL_FIELDS, *names):
+        channel, role, province = (_text(values[name]) for name in ("channel", "role", "province"))
+        width = _width(values["width"], layer)
+        yield TracedLine(channel, role, np.asarray(line.coords), width, province or None), values
+
+
+def named_polygons(layer: Layer, crs: str, progress: Progress) -> list[tuple[str, BaseGeometry]]:
+    return [
         (_text(values["name"]) or "unnamed", polygon)
         for polygon, values in layer.shapes("Polygon", crs, progress, *PROVINCE_FIELDS)
     ]
+
+
+def read_provinces(source: PathLike | Layer, crs: str, progress: Progress = UNHEARD) -> Provinces:
+    """The provinces of a polygon layer, in the given CRS."""
+    layer = source if isinstance(source, Layer) else open_layer(source, "polygon", "provinces")
+    polygons = named_polygons(layer, crs, progress)
     if len(polygons) > 1 and not layer.field("name"):
         progress.warn(f'{layer.source} has no field "name", so its polygons are one province.')
     return Provinces.from_polygons(polygons)
@@ -84,6 +91,20 @@ def province_records(provinces: Provinces, crs: str) -> Records:
     ]
     metadata = provenance("provinces")
     return Records("provinces", "MultiPolygon", crs, PROVINCE_FIELDS, len(rows), rows, metadata)
+
+
+def write_interpretation(
+    path: PathLike,
+    crs: str,
+    channels: Sequence[Channel] = (),
+    provinces: Provinces | None = None,
+    sections: Sequence[CrossSection] = (),
+) -> None:
+    """Write a GeoPackage with the layers channels, provinces and cross_sections."""
+    if vector_driver(path) != "GPKG":
+        raise BedSimError(f"Cannot write {path}: end the name of an interpretation in .gpkg.")
+    areas = province_records(provinces or Provinces(), crs)
+    write_records(path, channel_records(channels, crs), areas, section_records(sections, crs))
 
 
 def _text(value: Any) -> str:

@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsFeature,
     QgsFeatureRequest,
+    QgsFeatureSource,
     QgsProcessingFeatureSource,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
 
 from ..formats.layer import Feature, Layer
+from ..formats.picks.text import TEXT_SUFFIXES
 from .compat import plain
+
+FEATURE_ID = "<feature id>"
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
@@ -25,17 +33,41 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
 
 def source_layer(source: QgsProcessingFeatureSource, selection: bool = False) -> Layer:
     """A `selection` comes in no order, so it is sorted back into that of the layer."""
-    fields = tuple(source.fields().names())
 
-    def features(names: Sequence[str]) -> Iterator[Feature]:
-        indices = [fields.index(name) for name in names]
-        request = QgsFeatureRequest().setSubsetOfAttributes(indices)
+    def fetch(request: QgsFeatureRequest) -> Iterable[QgsFeature]:
         if selection:
             request.addOrderBy("$id")
         # Invalid polygons are mended later, so QGIS must not refuse them here.
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        for feature in source.getFeatures(request, unchecked):
-            values = feature.attributes()
+        return source.getFeatures(request, unchecked)
+
+    return _layer(source, fetch)
+
+
+def snapshot(layer: QgsVectorLayer) -> Layer:
+    """The layer as it is now, safe to read in another thread. It has the extra field FEATURE_ID."""
+    return _layer(layer, QgsVectorLayerFeatureSource(layer).getFeatures, (FEATURE_ID,))
+
+
+def plain_text_file(layer: QgsVectorLayer) -> Path | None:
+    """The file behind a table that is better read directly: faster, and as the command does."""
+    path = Path(layer.source())
+    plain_table = layer.providerType() == "ogr" and not (layer.isModified() or layer.isSpatial())
+    return path if plain_table and path.suffix.lower() in TEXT_SUFFIXES and path.is_file() else None
+
+
+def _layer(
+    source: QgsFeatureSource,
+    fetch: Callable[[QgsFeatureRequest], Iterable[QgsFeature]],
+    extra: tuple[str, ...] = (),
+) -> Layer:
+    fields = (*source.fields().names(), *extra)
+
+    def features(names: Sequence[str]) -> Iterator[Feature]:
+        indices = [fields.index(name) for name in names]
+        stored = [index for index in indices if index < len(fields) - len(extra)]
+        for feature in fetch(QgsFeatureRequest().setSubsetOfAttributes(stored)):
+            values = [*feature.attributes(), feature.id()]
             yield bytes(feature.geometry().asWkb()), [plain(values[index]) for index in indices]
 
     return Layer(

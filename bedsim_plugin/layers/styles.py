@@ -10,7 +10,9 @@ from qgis.core import (
     QgsBilinearRasterResampler,
     QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
+    QgsExpressionContextUtils,
     QgsFillSymbol,
+    QgsGeometryGeneratorSymbolLayer,
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsGraduatedSymbolRenderer,
@@ -18,18 +20,22 @@ from qgis.core import (
     QgsLineSymbol,
     QgsMapLayer,
     QgsMarkerSymbol,
+    QgsProperty,
     QgsRasterBandStats,
     QgsRasterLayer,
     QgsRasterShader,
     QgsRendererCategory,
     QgsRendererRange,
+    QgsSimpleLineSymbolLayer,
     QgsSingleBandPseudoColorRenderer,
+    QgsSingleSymbolRenderer,
     QgsSymbol,
+    QgsSymbolLayer,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QColor, QPainter
 
-from ..palettes import BALANCE, ELEVATION, MAGNITUDE, PROVINCES
+from ..palettes import BALANCE, CHANNEL, ELEVATION, MAGNITUDE, SEVERITIES, province_colour
 
 Style = Callable[[QgsMapLayer], None]
 _CLASSES = 12
@@ -54,13 +60,13 @@ def dimension_raster(layer: QgsRasterLayer) -> None:
 
 def hillshade_raster(layer: QgsRasterLayer) -> None:
     """Shading to lay over the coloured bed."""
-    renderer = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 55)
-    renderer.setZFactor(3)
+    renderer = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45)
+    renderer.setZFactor(2)
     layer.setRenderer(renderer)
     layer.setBlendMode(QPainter.CompositionMode.CompositionMode_Multiply)
-    layer.setOpacity(0.7)
-    layer.brightnessFilter().setBrightness(30)
-    _smooth(layer)
+    # Level ground then keeps its colour.
+    layer.brightnessFilter().setBrightness(50)
+    layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
 
 
 def track_points(layer: QgsVectorLayer) -> None:
@@ -78,8 +84,23 @@ def province_polygons(layer: QgsVectorLayer) -> None:
     _categorize(layer, "name", symbol, 50)
 
 
+def add_new_provinces(layer: QgsVectorLayer) -> None:
+    """Colour names that the style does not know yet, leaving the others as the user set them."""
+    renderer = layer.renderer()
+    if not isinstance(renderer, QgsCategorizedSymbolRenderer) or not renderer.categories():
+        return
+    for name in layer.uniqueValues(layer.fields().lookupField("name")):
+        if name and renderer.categoryIndexForValue(name) < 0:
+            last = renderer.categories()[-1]
+            symbol, colour = last.symbol().clone(), QColor(province_colour(str(name)))
+            colour.setAlpha(symbol.color().alpha())
+            symbol.setColor(colour)
+            renderer.addCategory(QgsRendererCategory(name, symbol, str(name)))
+            layer.emitStyleChanged()
+
+
 def channel_lines(layer: QgsVectorLayer) -> None:
-    center = QgsLineSymbol.createSimple({"color": "200,20,80", "width": "0.6"})
+    center = QgsLineSymbol.createSimple({"color": CHANNEL, "width": "0.6"})
     edge = QgsLineSymbol.createSimple({"color": "30,30,30", "width": "0.35", "line_style": "dash"})
     categories = [
         QgsRendererCategory("center", center, "centre line"),
@@ -88,11 +109,64 @@ def channel_lines(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsCategorizedSymbolRenderer("role", categories))
 
 
+def cross_sections(layer: QgsVectorLayer) -> None:
+    """Bars with a dot at the deepest point, coloured by elevation on a scale that follows edits."""
+    low, high = (
+        f'coalesce(@bedsim_{end}, {name}("elevation"))'
+        for end, name in (("low", "minimum"), ("high", "maximum"))
+    )
+    stops = ",".join(f"{n / (len(ELEVATION) - 1)},'{c}'" for n, c in enumerate(ELEVATION))
+    share = f'coalesce(scale_linear("elevation", {low}, {high} + 1, 0, 1), 0.5)'
+    colour = QgsProperty.fromExpression(f"ramp_color(create_ramp(map({stops})), {share})")
+    symbol = QgsLineSymbol.createSimple({"color": "20,20,20", "width": "2", "capstyle": "flat"})
+    bar = QgsSimpleLineSymbolLayer.create({"width": "1.4", "capstyle": "flat"})
+    bar.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyStrokeColor, colour)
+    dot = QgsMarkerSymbol.createSimple(
+        {"size": "3.2", "outline_color": "white", "outline_width": "0.4"}
+    )
+    dot.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertyFillColor, colour)
+    deepest = QgsGeometryGeneratorSymbolLayer.create(
+        {"geometryModifier": "point_n($geometry, 2)", "SymbolType": "Marker"}
+    )
+    deepest.setSubSymbol(dot)
+    symbol.appendSymbolLayer(bar)
+    symbol.appendSymbolLayer(deepest)
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
+def set_elevation_range(layer: QgsVectorLayer, low: float, high: float) -> None:
+    """Put cross-sections on the colour scale of the tracks."""
+    QgsExpressionContextUtils.setLayerVariable(layer, "bedsim_low", float(low))
+    QgsExpressionContextUtils.setLayerVariable(layer, "bedsim_high", float(high))
+    layer.triggerRepaint()
+
+
+def fault_points(layer: QgsVectorLayer) -> None:
+    shape = {"name": "triangle", "size": "4.5", "outline_color": "white"}
+    categories = [
+        QgsRendererCategory(
+            severity, QgsMarkerSymbol.createSimple({**shape, "color": colour}), severity
+        )
+        for severity, colour in SEVERITIES.items()
+    ]
+    layer.setRenderer(QgsCategorizedSymbolRenderer("severity", categories))
+
+
+def show_band(layer: QgsRasterLayer, band: int) -> None:
+    """Switch to another realization, keeping the colours."""
+    renderer = layer.renderer()
+    setter = getattr(renderer, "setInputBand", None) or getattr(renderer, "setBand", None)
+    if setter is not None:
+        setter(band)
+        layer.triggerRepaint()
+        layer.emitStyleChanged()
+
+
 def fit_lines(layer: QgsVectorLayer) -> None:
     _graduate(layer, "length", QgsLineSymbol.createSimple({"width": "0.8"}), MAGNITUDE)
 
 
-def _ramp(colours: Sequence[str]) -> QgsGradientColorRamp:
+def ramp(colours: Sequence[str]) -> QgsGradientColorRamp:
     stops = [
         QgsGradientStop(number / (len(colours) - 1), QColor(colour))
         for number, colour in enumerate(colours)
@@ -109,29 +183,24 @@ def _colour_raster(
     if about_zero:
         low, high = min(low, -high), max(high, -low)
     high = max(high, low + 1e-3)
-    ramp = QgsColorRampShader(low, high, _ramp(colours))
+    shades = QgsColorRampShader(low, high, ramp(colours))
     levels = np.linspace(low, high, len(colours)).tolist()
-    ramp.setColorRampItemList(
+    shades.setColorRampItemList(
         [
             QgsColorRampShader.ColorRampItem(level, QColor(colour), f"{level:.4g}")
             for level, colour in zip(levels, colours)
         ]
     )
-    legend = ramp.legendSettings()
+    legend = shades.legendSettings()
     digits = QgsBasicNumericFormat()
     digits.setNumberDecimalPlaces(0 if high - low > 20 else 2)
     legend.setNumericFormat(digits)
     shader = QgsRasterShader(low, high)
-    shader.setRasterShaderFunction(ramp)
+    shader.setRasterShaderFunction(shades)
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)
     renderer.setClassificationMin(low)
     renderer.setClassificationMax(high)
     layer.setRenderer(renderer)
-
-
-def _smooth(layer: QgsRasterLayer) -> None:
-    layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
-    layer.resampleFilter().setZoomedOutResampler(QgsBilinearRasterResampler())
 
 
 def _graduate(layer: QgsVectorLayer, field: str, symbol: QgsSymbol, colours: Sequence[str]) -> None:
@@ -139,9 +208,9 @@ def _graduate(layer: QgsVectorLayer, field: str, symbol: QgsSymbol, colours: Seq
     if not isinstance(low, (int, float)):
         return
     edges = np.linspace(low, high, _CLASSES + 1 if high > low else 2).tolist()
-    ramp, ranges = _ramp(colours), []
+    shades, ranges = ramp(colours), []
     for number, (lower, upper) in enumerate(zip(edges, edges[1:])):
-        symbol.setColor(ramp.color((number + 0.5) / (len(edges) - 1)))
+        symbol.setColor(shades.color((number + 0.5) / (len(edges) - 1)))
         label = f"{lower:,.0f} to {upper:,.0f} m"
         ranges.append(QgsRendererRange(lower, upper, symbol.clone(), label))
     layer.setRenderer(QgsGraduatedSymbolRenderer(field, ranges))
@@ -151,8 +220,8 @@ def _categorize(layer: QgsVectorLayer, field: str, symbol: QgsSymbol, alpha: int
     """One colour a value, and a last class for values that are added later."""
     values = layer.uniqueValues(layer.fields().lookupField(field))
     categories = []
-    for number, name in enumerate([*sorted(str(value) for value in values if value), ""]):
-        colour = QColor(PROVINCES[number % len(PROVINCES)])
+    for name in [*sorted(str(value) for value in values if value), ""]:
+        colour = QColor(province_colour(name))
         colour.setAlpha(alpha)
         symbol.setColor(colour)
         categories.append(QgsRendererCategory(name, symbol.clone(), name or "other"))

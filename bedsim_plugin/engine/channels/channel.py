@@ -58,6 +58,10 @@ class TracedLine:
     width: float | None = None
     province: str | None = None
 
+    @property
+    def is_center(self) -> bool:
+        return self.role.strip().lower() in _CENTER_ROLES
+
 
 def gather_channels(lines: Iterable[TracedLine]) -> tuple[Channel, ...]:
     """Group lines into channels by name. Centre lines without a name stand alone."""
@@ -70,7 +74,7 @@ def gather_channels(lines: Iterable[TracedLine]) -> tuple[Channel, ...]:
                 f'Channel "{line.channel}" has a line with the role "{line.role}". '
                 "Use center, left, right or edge."
             )
-        (edges if role in _EDGE_ROLES else centers)[line.channel or _UNNAMED].append(line)
+        (centers if line.is_center else edges)[line.channel or _UNNAMED].append(line)
     if _UNNAMED not in edges:
         for number, line in enumerate(centers.pop(_UNNAMED, []), start=1):
             centers[f"{_UNNAMED} {number}"] = [line]

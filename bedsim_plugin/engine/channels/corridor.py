@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..errors import BedSimError
 from ..progress import Progress
 from ..survey.provinces import valid_area
 from .channel import Channel
-from .polyline import Polyline, arc_lengths
+from .polyline import Polyline, crossing_points
 
 _SIDES = 1, -1
 _SEGMENTS_PER_HALF_WIDTH = 8
@@ -46,7 +46,8 @@ def make_corridors(
     corridors = []
     for corridor in traced:
         progress.pulse()
-        _check_edges(corridor.channel, progress)
+        for message in dict(edge_faults(corridor.channel)):
+            progress.warn(message)
         line = corridor.channel.center
         start, end = (_junction(line[tip], corridor, traced) for tip in (0, -1))
         if start or end:
@@ -67,14 +68,16 @@ def _with_width(channel: Channel, line_spacing: float, progress: Progress) -> Ch
     return replace(channel, width=line_spacing / 2)
 
 
-def _check_edges(channel: Channel, progress: Progress) -> None:
-    center = LineString(channel.center)
-    if any(center.crosses(LineString(edge)) for edge in channel.edges):
-        progress.warn(f'An edge of channel "{channel.name}" crosses its centre line.')
-    if channel.edges and len(_traced_edges(channel, _coarse(channel.center))) == 1:
-        progress.warn(
-            f'Channel "{channel.name}" has an edge on one side only, so the other mirrors it.'
-        )
+def edge_faults(channel: Channel) -> Iterator[tuple[str, Array]]:
+    """What is wrong with the edges, and where."""
+    name, center = channel.name, Polyline.coarse(channel.center)
+    for edge in channel.edges:
+        if LineString(channel.center).crosses(LineString(edge)):
+            for point in crossing_points(channel.center, edge):
+                yield f'An edge of channel "{name}" crosses its centre line.', point
+    if len(_traced_edges(channel, center)) == 1:
+        message = f'Channel "{name}" has an edge on one side only, so the other mirrors it.'
+        yield message, center.at(center.length / 2)
 
 
 def _junction(tip: Array, own: Corridor, corridors: list[Corridor]) -> tuple[int, Array] | None:
@@ -94,12 +97,8 @@ def _junction(tip: Array, own: Corridor, corridors: list[Corridor]) -> tuple[int
     return number, point if distance > own.half_width / 4 else tip
 
 
-def _coarse(points: Array) -> Polyline:
-    return Polyline(points, arc_lengths(points)[-1] / 1000)
-
-
 def _corridor(channel: Channel, line: Array) -> Corridor:
-    coarse = _coarse(line)
+    coarse = Polyline.coarse(line)
     traced = _traced_edges(channel, coarse)
     if traced:
         offsets = coarse.project(np.vstack(list(traced.values()))).offset
@@ -122,7 +121,7 @@ def _traced_edges(channel: Channel, center: Polyline) -> dict[int, Array]:
     """By side, the traced pieces joined in the direction of the centre line."""
     pieces: dict[int, list[tuple[float, Array]]] = {}
     for edge in channel.edges:
-        points = _coarse(edge).points
+        points = Polyline.coarse(edge).points
         along, offset = center.project(points)
         backwards = np.sum(along * np.linspace(-1, 1, len(along))) < 0
         side = 1 if np.median(offset) >= 0 else -1
@@ -141,12 +140,10 @@ def _edge(center: Polyline, traced: dict[int, Array], side: int, half_width: flo
         along, offset = center.project(model)
         order = np.argsort(along, kind="stable")
         widths = np.interp(center.along, along[order], np.abs(offset[order]))
-    parallel = center.points + side * widths[:, None] * center.normals
-    # Inside a bend tighter than the half-width the parallel loops back on itself.
-    clear = np.abs(center.project(parallel).offset) >= 0.98 * widths
-    clear[[0, -1]] |= clear.sum() < 2
     if side not in traced:
-        return parallel[clear]
+        return center.parallel(side * widths)
     first, last = center.project(traced[side][[0, -1]]).along
-    before, after = clear & (center.along < first), clear & (center.along > last)
-    return np.vstack([parallel[before], traced[side], parallel[after]])
+    before, after = (
+        center.parallel(side * widths, part) for part in (center.along < first, center.along > last)
+    )
+    return np.vstack([before, traced[side], after])

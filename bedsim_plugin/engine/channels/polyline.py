@@ -1,4 +1,4 @@
-"""Nearest points on a line, for many points at once."""
+"""Lines as arrays of points: lengths, crossings, parallels and nearest points."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
+from shapely.geometry import LineString
 
 from ..arrays import Array
 
@@ -19,6 +20,13 @@ class Projection(NamedTuple):
 
 def arc_lengths(points: Array) -> Array:
     return np.concatenate([[0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
+
+
+def crossing_points(one: Array, other: Array) -> Array:
+    """The (x, y) of the points where two lines meet."""
+    shared = LineString(one).intersection(LineString(other))
+    parts = getattr(shared, "geoms", [shared])
+    return np.array([part.coords[0][:2] for part in parts if not part.is_empty]).reshape(-1, 2)
 
 
 class Polyline:
@@ -44,6 +52,11 @@ class Polyline:
         )
         self._tree = cKDTree(self.points)
 
+    @classmethod
+    def coarse(cls, points: Array) -> Polyline:
+        """Fine enough to tell sides and order, before the channel's width is known."""
+        return cls(points, arc_lengths(points)[-1] / 1000)
+
     def project(self, points: Array) -> Projection:
         """Distance along the line to the nearest point, and from it: positive on the left."""
         vertex = self._tree.query(points)[1]
@@ -57,6 +70,16 @@ class Polyline:
         along = self.along[segment[best]] + share[best] * np.diff(self.along)[segment[best]]
         left = np.sum(away[best] * self.normals[vertex], axis=-1) >= 0
         return Projection(along, np.where(left, distance[best], -distance[best]))
+
+    def parallel(self, offsets: Array, wanted: Array | bool = True) -> Array:
+        """The wanted vertices moved to the left by their offsets.
+
+        Inside a bend tighter than the offset such a line loops back, and the loop is left out.
+        """
+        moved = self.points + offsets[:, None] * self.normals
+        clear = np.abs(self.project(moved).offset) >= 0.98 * np.abs(offsets)
+        clear[[0, -1]] |= clear.sum() < 2
+        return moved[clear & wanted]
 
     def at(self, along: float) -> Array:
         return np.array([np.interp(along, self.along, axis) for axis in self.points.T])

@@ -1,0 +1,33 @@
+"""The command that suggests cross-sections."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import Any
+
+from ..engine.interpretation.candidates import CANDIDATE_SETTINGS, find_cross_sections
+from ..engine.progress import Progress
+from ..formats.atomic import check_outputs
+from ..formats.records import vector_driver
+from ..formats.sections import write_cross_sections
+from .arguments import add_command, add_output, add_tracks, flag, tracks_from
+
+
+def add_commands(verbs: Any) -> None:
+    command = add_command(verbs, candidates)
+    add_output(command, "OUT.gpkg", "one line for each cross-section")
+    add_tracks(command)
+    for name, setting in CANDIDATE_SETTINGS.items():
+        help = f"{setting.help} Default: {setting.default}."
+        command.add_argument(flag(name), type=float, metavar=setting.unit.upper() or "N", help=help)
+
+
+def candidates(options: Namespace, progress: Progress) -> None:
+    """Find the valleys on the tracks that may be channels, with depth, width and a score."""
+    vector_driver(options.output)
+    check_outputs([options.output], options.tracks)
+    tracks = tracks_from(options, progress.part(0, 0.4))
+    given = {name: getattr(options, name) for name in CANDIDATE_SETTINGS}
+    sections = find_cross_sections(tracks, progress=progress.part(0.4, 1), **given)
+    write_cross_sections(options.output, sections, tracks.crs)
+    progress.info(f"Wrote {len(sections)} cross-sections to {options.output}.")

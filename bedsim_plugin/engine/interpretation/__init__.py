@@ -1,0 +1,1 @@
+"""Aids to the interpreter: profiles, radargrams, cross-sections, suggestions and checks."""

@@ -1,0 +1,141 @@
+"""Radar echoes by trace and time, and their image along a track."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..channels.polyline import arc_lengths
+from .transect import Transect
+
+# Metres of range for each microsecond of two-way time. Ice has a permittivity of 3.15.
+AIR_M_PER_US = 299.792458 / 2
+ICE_M_PER_US = AIR_M_PER_US / 3.15**0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Radargram:
+    """`samples` is (trace, sample), and the other arrays run along one of those axes.
+
+    Decibels are `decibel_factor` * log10(|samples|), or the samples themselves where the factor
+    is 0. `elevation` is the antenna's. Unknown values are NaN.
+    """
+
+    name: str
+    samples: Array
+    decibel_factor: float
+    fast_time_us: Array
+    x: Array
+    y: Array
+    crs: str
+    elevation: Array
+    surface_us: Array
+    bed_us: Array
+
+    @property
+    def bed_elevation(self) -> Array:
+        return self.elevation_at(self.bed_us, np.arange(len(self.x)))
+
+    def transect(self) -> Transect:
+        along = arc_lengths(np.column_stack([self.x, self.y]))
+        return Transect(self.x, self.y, self.bed_elevation, along)
+
+    def elevation_at(self, time_us: Array, traces: Array) -> Array:
+        """Through air down to the surface, and then through ice. Firn is ignored."""
+        in_air = np.minimum(time_us, self.surface_us[traces])
+        return self.elevation[traces] - AIR_M_PER_US * in_air - ICE_M_PER_US * (time_us - in_air)
+
+    def time_at(self, elevation: Array, traces: Array) -> Array:
+        below = self.elevation[traces] - elevation
+        in_air = np.minimum(below, AIR_M_PER_US * self.surface_us[traces])
+        return in_air / AIR_M_PER_US + (below - in_air) / ICE_M_PER_US
+
+    def decibels(self, traces: Array, time_us: Array, span: int) -> Array:
+        """The strongest of `span` samples at each time, so that thin echoes survive thinning."""
+        count = len(self.fast_time_us)
+        place = np.interp(time_us, self.fast_time_us, np.arange(count), np.nan, np.nan)
+        first = np.nan_to_num(np.rint(place)).astype(np.int64) - span // 2
+        values = np.full(first.shape, -np.inf, np.float32)
+        for shift in range(span):
+            found = self.samples[traces, np.clip(first + shift, 0, count - 1)]
+            values = np.fmax(values, np.abs(found) if self.decibel_factor else found)
+        if self.decibel_factor:
+            values = self.decibel_factor * np.log10(np.where(values > 0, values, np.nan))
+        return np.where(np.isfinite(place + values), values, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """The traces of a radargram that lie on a line, sorted by their distance along it."""
+
+    traces: Array
+    distance: Array
+
+    def nearest(self, distance: Array) -> tuple[Array, Array]:
+        """Which distances have a trace near, and those traces."""
+        steps = np.diff(self.distance)
+        reach = 2 * np.median(steps[steps > 0]) if steps.any() else 0
+        place = np.rint(np.interp(distance, self.distance, np.arange(len(self.distance)))).astype(
+            int
+        )
+        near = np.abs(self.distance[place] - distance) <= reach
+        return near, self.traces[place[near]]
+
+
+def place_on(line: Transect, positions: Array, tolerance: float) -> Placement | None:
+    """The traces within `tolerance` of the line, unless the radargram only crosses it."""
+    low, high = np.min([line.x, line.y], axis=1), np.max([line.x, line.y], axis=1)
+    traces = np.flatnonzero(
+        ((positions >= low - tolerance) & (positions <= high + tolerance)).all(axis=1)
+    )
+    if len(traces) < 2:
+        return None
+    along, away = line.locate(positions[traces])
+    traces, along = traces[away <= tolerance], along[away <= tolerance]
+    # A crossing puts traces near the line, but all at one place on it.
+    covered = len(np.unique(np.rint(along / tolerance)))
+    if len(traces) < 2 or (covered < 12 and len(traces) < 0.8 * min(len(positions), len(line.x))):
+        return None
+    order = np.argsort(along, kind="stable")
+    return Placement(traces[order], along[order])
+
+
+Placed = Sequence[tuple[Radargram, Placement]]
+
+
+def vertical_range(placed: Placed, by_time: bool) -> tuple[float, float] | None:
+    """The lowest and highest time or elevation, or None if the elevations are unknown."""
+    ends = [
+        time if by_time else radargram.elevation_at(time, placement.traces)
+        for radargram, placement in placed
+        for time in radargram.fast_time_us[[0, -1], None]
+    ]
+    values = np.concatenate(ends)
+    values = values[np.isfinite(values)]
+    return (float(values.min()), float(values.max())) if len(values) else None
+
+
+def echo_image(placed: Placed, distance: Array, levels: Array, by_time: bool) -> Array:
+    """Decibels (level, distance), where the levels are times or elevations."""
+    image = np.full((len(levels), len(distance)), np.nan, np.float32)
+    for radargram, placement in placed:
+        near, traces = placement.nearest(distance)
+        times = levels[:, None] if by_time else radargram.time_at(levels[:, None], traces)
+        level_us = abs(levels[1] - levels[0]) / (1 if by_time else ICE_M_PER_US)
+        span = int(np.clip(level_us / np.median(np.diff(radargram.fast_time_us)), 1, 12))
+        image[:, near] = radargram.decibels(
+            traces, np.broadcast_to(times, (len(levels), len(traces))), span
+        )
+    return image
+
+
+def as_times(placed: Placed, distance: Array, elevation: Array) -> Array:
+    """The two-way times of elevations along the line, NaN where no radargram lies."""
+    times = np.full(len(distance), np.nan)
+    for radargram, placement in placed:
+        near, traces = placement.nearest(np.nan_to_num(distance))
+        times[near] = radargram.time_at(elevation[near], traces)
+    return times

@@ -1,0 +1,1 @@
+"""Radargram files."""

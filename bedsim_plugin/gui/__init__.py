@@ -1,0 +1,1 @@
+"""The toolbar, dock and map tools. No numerics."""

@@ -1,0 +1,199 @@
+"""The tab that previews a channel whenever it changes, and lists its faults."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+from qgis.core import QgsPointXY
+from qgis.gui import QgsMapCanvas, QgsVertexMarker
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QInputDialog,
+    QListWidget,
+    QListWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ..engine.errors import BedSimError
+from ..engine.interpretation.faults import Fault, check_interpretation
+from ..engine.interpretation.preview import Preview, preview_channel
+from ..palettes import CHANNEL, SEVERITIES
+from . import markers
+from .edits import Edits
+from .map_frame import MapFrame
+from .messages import Messages
+from .overlays import PreviewOverlay
+from .plots import DistancePlot
+from .widgets import button, icon, row
+from .workspace import Workspace
+
+
+class ChannelTab(QWidget):
+    previewed = pyqtSignal()
+
+    def __init__(
+        self, canvas: QgsMapCanvas, workspace: Workspace, edits: Edits, messages: Messages
+    ) -> None:
+        super().__init__()
+        self._canvas, self._workspace, self._edits, self._messages = (
+            canvas,
+            workspace,
+            edits,
+            messages,
+        )
+        self.preview: Preview | None = None
+        self.overlay = PreviewOverlay(canvas)
+        self.flags: list[QgsVertexMarker] = []
+        self._faults: list[Fault] = []
+        self._shapes: dict[str, list[object]] = {}
+
+        self.names = QComboBox()
+        self.names.activated.connect(self._start)
+        rename = button("mActionToggleEditing", "Rename this channel", self._rename)
+        self.delete = button("mActionDeleteSelected", "Delete this channel", self._delete)
+        self.check = button(
+            "mIconWarning",
+            "List the faults of all channels and provinces",
+            self._check,
+            "Check all",
+        )
+        self.plot = DistancePlot("channel")
+        (self._floor,) = self.plot.axes.plot([], [], color=CHANNEL, lw=1.2)
+        (self._picks,) = self.plot.axes.plot([], [], "ko", ms=3)
+        self.faults = QListWidget(wordWrap=True, toolTip="Click a fault to go there")
+        self.faults.setMaximumHeight(64)
+        self.faults.itemClicked.connect(self._go_to_fault)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 4, 4, 4)
+        layout.addLayout(top := row(self.names, rename, self.delete, self.check))
+        top.setStretch(0, 1)
+        layout.addWidget(self.plot, 1)
+        layout.addWidget(self.faults)
+        workspace.edited.connect(self._edited)
+        workspace.surveyed.connect(self._shapes_unknown)
+        self._show(None)
+
+    def close_map_items(self) -> None:
+        markers.remove(self.overlay, *self.flags)
+        self.flags = []
+
+    def place_flags(self) -> None:
+        markers.remove(*self.flags)
+        self.flags = []
+        for fault in self._faults:
+            for point in self._on_map(fault):
+                flag = markers.marker(
+                    self._canvas, SEVERITIES[fault.severity], QgsVertexMarker.IconType.ICON_X
+                )
+                flag.setCenter(point)
+                flag.show()
+                self.flags.append(flag)
+
+    def _on_map(self, fault: Fault) -> list[QgsPointXY]:
+        return MapFrame(self._canvas, self._workspace.crs).map_points(
+            np.array([[fault.x, fault.y]])
+        )
+
+    def _shapes_unknown(self) -> None:
+        self._shapes = {}
+        self._workspace.tasks.cancel("preview")
+        self._show(None)
+
+    def _edited(self) -> None:
+        """Find the channel that changed, whichever of QGIS's tools changed it."""
+        drawn, shapes = self._workspace.drawn, dict[str, list[object]]()
+        for line in drawn.lines:
+            shapes.setdefault(line.channel, []).append(
+                (line.role, line.width, line.points.tobytes())
+            )
+        changed = [
+            name for name in shapes if Counter(shapes[name]) != Counter(self._shapes.get(name, []))
+        ]
+        current, self._shapes = self.names.currentText(), shapes
+        self.names.clear()
+        self.names.addItems(sorted(shapes))
+        self.names.setCurrentText(changed[-1] if changed else current)
+        if drawn.problem:
+            self._messages.warn(drawn.problem)
+        if changed or current not in shapes:
+            self._start()
+
+    def _start(self) -> None:
+        index, lines, name = (
+            self._workspace.index,
+            self._workspace.drawn.lines,
+            self.names.currentText(),
+        )
+        if index is None or name not in self._shapes:
+            self._workspace.tasks.cancel("preview")
+            self._show(None)
+            return
+        self._workspace.tasks.start(
+            "preview",
+            "previewing a channel",
+            lambda p: preview_channel(index, lines, name, p.muted()),
+            self._show,
+        )
+
+    def _show(self, preview: Preview | None) -> None:
+        self.preview = preview
+        self._list(preview.faults if preview else [])
+        self.overlay.clear()
+        self.plot.axes.set_visible(False)
+        if preview and preview.grid and preview.bed is not None and preview.floor and preview.picks:
+            self.overlay.show_bed(preview.grid, preview.bed, self._workspace.survey.tracks)
+            self._floor.set_data(preview.floor.distance, preview.floor.z)
+            self._picks.set_data(*preview.picks)
+            self.plot.axes.relim()
+            self.plot.axes.autoscale()
+            self.plot.axes.set_visible(True)
+        self.plot.draw_idle()
+        if preview:
+            self.previewed.emit()
+
+    def _list(self, faults: list[Fault]) -> None:
+        self._faults = faults
+        self.faults.clear()
+        for fault in faults:
+            picture = icon("mIconCritical" if fault.severity == "error" else "mIconWarning")
+            self.faults.addItem(QListWidgetItem(picture, fault.message))
+        self.faults.setVisible(bool(faults))
+        self.place_flags()
+
+    def _go_to_fault(self) -> None:
+        for point in self._on_map(self._faults[self.faults.currentRow()]):
+            self._canvas.setCenter(point)
+            self._canvas.refresh()
+
+    def _check(self) -> None:
+        def done(faults: list[Fault]) -> None:
+            self._list(faults)
+            if not faults:
+                self._messages.info("The interpretation has no faults.")
+
+        with self._messages.reporting():
+            tracks, drawn = self._workspace.survey.tracks, self._workspace.drawn
+            if drawn.problem:
+                raise BedSimError(drawn.problem)
+            self._workspace.tasks.start(
+                "preview",
+                "checking",
+                lambda p: check_interpretation(tracks, drawn.lines, drawn.polygons, p),
+                done,
+            )
+
+    def _rename(self) -> None:
+        if self.names.count():
+            name = self.names.currentText()
+            new_name, accepted = QInputDialog.getText(self, "Rename channel", "Name", text=name)
+            with self._messages.reporting():
+                if accepted and new_name.strip() != name:
+                    self._edits.rename_channel(name, new_name.strip())
+
+    def _delete(self) -> None:
+        with self._messages.reporting():
+            if self.names.count():
+                self._edits.delete_channel(self.names.currentText())

@@ -1,0 +1,35 @@
+"""Telling the user, in QGIS's message bar."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from qgis.core import Qgis
+
+from ..engine.errors import BedSimError
+
+
+class Messages:
+    def __init__(self, bar: Any) -> None:
+        self._bar = bar
+
+    def info(self, text: str) -> None:
+        self._push(text, Qgis.MessageLevel.Info, 6)
+
+    def warn(self, text: str) -> None:
+        self._push(text, Qgis.MessageLevel.Warning, 12)
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Show bad input as a message, where it would otherwise be a Python error."""
+        try:
+            yield
+        except BedSimError as error:
+            self.warn(str(error))
+
+    def _push(self, text: str, level: Qgis.MessageLevel, seconds: int) -> None:
+        # The bar shows HTML, and names come from users' files.
+        self._bar.pushMessage("BedSim", html.escape(text, quote=False), level, seconds)

@@ -1,0 +1,97 @@
+"""Background work, so that QGIS never freezes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import QgsApplication, QgsTask
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..engine.errors import BedSimError, Cancelled
+from ..engine.progress import Event, Progress
+
+
+class _Task(QgsTask):
+    def __init__(self, title: str, work: Callable[[Progress], Any]) -> None:
+        super().__init__(title, QgsTask.Flag.CanCancel)
+        self.work = work
+        self.result: Any = None
+        self.error: Exception | None = None
+        self.warnings: list[str] = []
+
+    def run(self) -> bool:
+        try:
+            self.result = self.work(Progress(self._listen))
+        except Exception as error:
+            self.error = error
+        return self.error is None
+
+    def _listen(self, event: Event) -> bool:
+        if event.kind == "progress":
+            self.setProgress(100 * float(event.fraction))
+        elif event.kind == "warning":
+            self.warnings.append(event.text)
+        return bool(self.isCanceled())
+
+
+class Tasks(QObject):
+    """One task of each kind at a time: starting another cancels the first."""
+
+    failed = pyqtSignal(str)
+    warned = pyqtSignal(str)
+    progressed = pyqtSignal(str, float)
+    changed = pyqtSignal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._current: dict[str, _Task] = {}
+        # A task's Python half must outlive its thread, cancelled or not.
+        self._alive: list[_Task] = []
+
+    def start(
+        self, kind: str, title: str, work: Callable[[Progress], Any], done: Callable[[Any], None]
+    ) -> None:
+        self.cancel(kind)
+        task = self._current[kind] = _Task(f"BedSim: {title}", work)
+        self._alive.append(task)
+        task.progressChanged.connect(lambda percent: self.progressed.emit(kind, percent))
+        for ended in task.taskCompleted, task.taskTerminated:
+            ended.connect(lambda: self._finish(kind, task, done))
+        QgsApplication.taskManager().addTask(task)
+        self.changed.emit()
+
+    def running(self, kind: str | None = None) -> bool:
+        return kind in self._current if kind else bool(self._alive)
+
+    def cancel(self, kind: str | None = None) -> None:
+        for name in [kind] if kind else list(self._current):
+            if task := self._current.pop(name, None):
+                task.cancel()
+                self.changed.emit()
+
+    def close(self) -> None:
+        self.cancel()
+        for task in self._alive:
+            for signal in task.progressChanged, task.taskCompleted, task.taskTerminated:
+                signal.disconnect()
+            task.waitForFinished()
+
+    def _finish(self, kind: str, task: _Task, done: Callable[[Any], None]) -> None:
+        self._alive.remove(task)
+        if self._current.get(kind) is not task:
+            return
+        del self._current[kind]
+        self.changed.emit()
+        if task.isCanceled() or isinstance(task.error, Cancelled):
+            return
+        try:
+            if task.error is not None:
+                raise task.error
+            if task.warnings:
+                self.warned.emit("\n".join(dict.fromkeys(task.warnings)))
+            done(task.result)
+        except BedSimError as error:
+            self.failed.emit(str(error))
+        except MemoryError:
+            self.failed.emit("Out of memory. Use larger cells.")

@@ -1,0 +1,71 @@
+"""Changing a layer through QGIS's edit buffer, one undo step at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsGeometry,
+    QgsProject,
+    QgsVectorLayer,
+    QgsVectorLayerUtils,
+)
+
+from ..engine.errors import BedSimError
+from ..formats.records import Records
+from .compat import make_field
+
+
+@contextmanager
+def undo_step(layer: QgsVectorLayer, text: str) -> Iterator[None]:
+    if not layer.isEditable() and not layer.startEditing():
+        raise BedSimError(f'Layer "{layer.name()}" cannot be edited. Export it to a GeoPackage.')
+    layer.beginEditCommand(text)
+    try:
+        yield
+    except BaseException:
+        layer.destroyEditCommand()
+        raise
+    layer.endEditCommand()
+    layer.triggerRepaint()
+
+
+def change(
+    layer: QgsVectorLayer, text: str, add: Records | None = None, delete: Sequence[int] = ()
+) -> None:
+    """Delete and add features. A field that the new ones need is added to the layer."""
+    with undo_step(layer, text):
+        if delete and not layer.deleteFeatures(list(delete)):
+            raise BedSimError(f'Features cannot be deleted from layer "{layer.name()}".')
+        if add is not None:
+            _add(layer, add)
+
+
+def _add(layer: QgsVectorLayer, records: Records) -> None:
+    source = QgsCoordinateReferenceSystem(records.crs)
+    transform = QgsCoordinateTransform(source, layer.crs(), QgsProject.instance())
+    for wkb, values in records.rows:
+        attributes = {}
+        for (name, kind), value in zip(records.fields.items(), values):
+            if value is None:
+                continue
+            if layer.fields().lookupField(name) < 0 and not layer.addAttribute(
+                make_field(name, kind)
+            ):
+                raise BedSimError(f'Layer "{layer.name()}" lacks the field "{name}". Add it.')
+            attributes[layer.fields().lookupField(name)] = value
+        geometry = QgsGeometry()
+        geometry.fromWkb(wkb)
+        try:
+            geometry.transform(transform)
+        except QgsCsException as error:
+            raise BedSimError(
+                f'That place lies outside the CRS of layer "{layer.name()}".'
+            ) from error
+        for part in geometry.coerceToType(layer.wkbType()):
+            if not layer.addFeature(QgsVectorLayerUtils.createFeature(layer, part, attributes)):
+                raise BedSimError(f'Features cannot be added to layer "{layer.name()}".')
