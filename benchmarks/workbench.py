@@ -16,7 +16,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QApplication
 
-sys.path[:0] = [str(Path(os.environ["BEDSIM_ROOT"], name)) for name in ("scripts", "benchmarks")]
+sys.path.extend(str(Path(os.environ["BEDSIM_ROOT"], name)) for name in ("scripts", "benchmarks"))
 from common import SHARED, table_row
 from driver import Driver, move, wait_until
 

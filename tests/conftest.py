@@ -1,3 +1,4 @@
+import gc
 import importlib.util
 import os
 import sys
@@ -30,7 +31,9 @@ def qapp():
     from processing.core.Processing import Processing
 
     Processing.initialize()
-    return application
+    yield application
+    gc.collect()
+    application.exitQgis()
 
 
 @pytest.fixture(scope="session")

@@ -16,6 +16,7 @@ FORBIDDEN = {
     PLUGIN / "reports": QT | {"cli"},
     PLUGIN / "cli": QT,
     PLUGIN / "layers": {"gui", "cli", "algorithms", "PyQt5", "PyQt6"},
+    PLUGIN / "gui": {"cli", "scipy", "osgeo", "PyQt5", "PyQt6"},
     ROOT / "algorithms": {"gui", "cli", "PyQt5", "PyQt6"},
 }
 

@@ -93,7 +93,7 @@ def draw_scene(axes: Axes, scene: Scene, selected: int | None) -> list[Artist]:
     colour, width = ("#e41a1c", 0.7) if scene.echoes else ("black", 1)
     artists += axes.plot(distance, scene.levels(distance, z), color=colour, lw=width)
     if scene.curves:
-        artists.append(axes.legend(loc="upper right", fontsize=7.5, ncol=2))
+        artists.append(axes.legend(loc="lower right", fontsize=7.5, ncol=2))
 
     for feature, places in scene.sections.items():
         if places.max() >= start and places.min() <= end:

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 from qgis.gui import QgsLayerTreeMapCanvasBridge, QgsMapCanvas, QgsMessageBar
+from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 from support import CRS, ROOT, valley_survey
 
@@ -93,4 +94,5 @@ def desk(qapp, qtbot, tracks_file, tmp_path):
     desk.plugin.unload()
     window.canvas.stopRendering()
     project.clear()
-    window.close()
+    sip.delete(window.bridge)
+    sip.delete(window)
