@@ -99,7 +99,7 @@ class Commands:
 
     def import_radargram(self, path: Path) -> None:
         """Make a new layer of the present tracks and this radargram's picks, and work with it."""
-        old = self._workspace.index and self._workspace.index.tracks
+        old = self._workspace.tracks
         target = project_layers.new_file(self._workspace, "tracks", ".gpkg")
 
         def work(progress: Progress) -> None:

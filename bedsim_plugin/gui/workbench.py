@@ -190,16 +190,6 @@ class Workbench(QObject):
         self.simulate_tab.simulate()
 
     def _restored(self) -> None:
-        """Work begun for one project must not land in the next."""
-        for kind in (
-            "simulate",
-            "import",
-            "example",
-            "suggest sections",
-            "suggest channels",
-            "suggest provinces",
-        ):
-            self.tasks.cancel(kind)
         if self.workspace.layer("tracks") is not None:
             self.dock.setUserVisible(True)
 
@@ -231,7 +221,7 @@ class Workbench(QObject):
             self.tabs.setCurrentWidget(self.channel_tab)
 
     def _place_overlays(self) -> None:
-        self.track_overlay.show_tracks(self.workspace.index and self.workspace.index.tracks)
+        self.track_overlay.show_tracks(self.workspace.tracks)
         self.channel_tab.place_flags()
         self._show_overlays()
 

@@ -15,6 +15,7 @@ from ..engine.interpretation.sections import CrossSection
 from ..engine.interpretation.transect import TrackIndex
 from ..engine.progress import UNHEARD, Progress
 from ..engine.survey.provinces import Provinces
+from ..engine.survey.tracks import Tracks
 from ..formats.interpretation import named_polygons, traced_lines
 from ..formats.picks.survey import read_tracks
 from ..formats.provenance import FORMAT_VERSION
@@ -69,6 +70,8 @@ class Workspace(QObject):
         self._reread.stop()
 
     def restore(self) -> None:
+        # Work begun for one project must not land in the next.
+        self.tasks.cancel()
         later = self.project.readNumEntry(SCOPE, "format", FORMAT_VERSION)[0] > FORMAT_VERSION
         if later:
             self.tasks.failed.emit("This project was saved by a later BedSim. Update the plugin.")
@@ -103,6 +106,10 @@ class Workspace(QObject):
                 "The tracks are still being read." if waiting else "Choose a layer of tracks first."
             )
         return self.index
+
+    @property
+    def tracks(self) -> Tracks | None:
+        return None if self.index is None else self.index.tracks
 
     @property
     def crs(self) -> str:

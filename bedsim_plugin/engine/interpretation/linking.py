@@ -43,12 +43,10 @@ def propose_channels(
     The cheapest links are made first: short ones between clear sections of like floor and depth.
     None may turn sharply, or cross a track where that track shows high ground.
     """
-    longest, fewest = (
-        default if value is None else setting.checked(value)
-        for setting, value, default in zip(
-            LINK_SETTINGS.values(), (max_gap, min_sections), (2 * tracks.line_spacing, 4)
-        )
+    longest = LINK_SETTINGS["max_gap"].checked(
+        2 * tracks.line_spacing if max_gap is None else max_gap
     )
+    fewest = LINK_SETTINGS["min_sections"].checked(4 if min_sections is None else min_sections)
     if len(sections) < 2:
         return ()
     index = TrackIndex(tracks)
@@ -63,7 +61,7 @@ def propose_channels(
         if sections[row[0]].elevation < sections[row[-1]].elevation:
             row.reverse()
         joins = (b if a == row[-1] else a for a, b in links if row[-1] in (a, b))
-        trunk = next((n for n in joins if n in placed and _gentle(sections, *row[-2:], n)), None)
+        trunk = next((n for n in joins if n in placed and _gentle(sections, [*row[-2:], n])), None)
         mouth = None if trunk is None else sections[trunk].deepest
         channels.append(
             channel_through(f"proposed {number}", [sections[n] for n in row], mouth, True)
@@ -127,8 +125,8 @@ def _sill(one: CrossSection, other: CrossSection, index: TrackIndex) -> float:
     )
 
 
-def _gentle(sections: list[CrossSection], before: int, at: int, after: int) -> bool:
-    first, middle, last = (complex(*sections[number].deepest) for number in (before, at, after))
+def _gentle(sections: list[CrossSection], three: list[int]) -> bool:
+    first, middle, last = (complex(*sections[number].deepest) for number in three)
     return bool(
         abs(np.angle((last - middle) * np.conj(middle - first), deg=True)) <= _SHARPEST_TURN_DEGREES
     )
@@ -143,7 +141,7 @@ def _rows(sections: list[CrossSection], links: list[tuple[int, int]]) -> list[li
             continue
         row = (head if head[-1] == a else head[::-1]) + (tail if tail[0] == b else tail[::-1])
         corners = (n for n in (len(head) - 1, len(head)) if 0 < n < len(row) - 1)
-        if all(_gentle(sections, *row[n - 1 : n + 2]) for n in corners):
+        if all(_gentle(sections, row[n - 1 : n + 2]) for n in corners):
             row_of.update(dict.fromkeys(row, row))
     return [row for number, row in row_of.items() if row[0] == number]
 

@@ -23,7 +23,7 @@ def colour_levels(z: Array, low: float, high: float) -> Array:
 def warped(x: Array, y: Array, convert: Callable[[Array], Array]) -> Array:
     """(2, point): a slow, smooth conversion applied on a mesh, and interpolated to the points."""
     low, span = np.array([x.min(), y.min()]), np.maximum([np.ptp(x), np.ptp(y)], 1e-9)
-    nodes = np.stack(np.indices((_MESH_NODES,) * 2), -1) / (_MESH_NODES - 1) * span + low
+    nodes = np.indices((_MESH_NODES,) * 2).transpose(1, 2, 0) / (_MESH_NODES - 1) * span + low
     mesh = convert(nodes.reshape(-1, 2)).T.reshape(2, _MESH_NODES, _MESH_NODES)
     place = (np.array([x, y]) - low[:, None]) / span[:, None] * (_MESH_NODES - 1)
     return np.array(

@@ -43,10 +43,8 @@ def propose_provinces(
         raise BedSimError("There is too little data along lines to tell provinces apart.")
     spacing = max(tracks.line_spacing, 6 * profiles.step)
     margins = np.array([-spacing, spacing])
-    grid = Grid.around(
-        *(np.array([v.min(), v.max()]) + margins for v in (tracks.x, tracks.y)),
-        spacing / _CELLS_BETWEEN_LINES,
-    )
+    x, y = (np.array([axis.min(), axis.max()]) + margins for axis in (tracks.x, tracks.y))
+    grid = Grid.around(x, y, spacing / _CELLS_BETWEEN_LINES)
     cells = grid.cell_of(profiles.x[known], profiles.y[known])
     log_rough = np.log(rough[known] + np.median(rough[known]) / 10 + 1e-6)
     features = np.stack(
