@@ -36,7 +36,7 @@ DIVIDED = {"TRACKS": ("provinces", "OUTPUT"), "PROVINCES": ("provinces", "PROVIN
 STEPS = (
     ("tracks", "importtracks", (1, 1), {}, {}),
     ("provinces", "assignprovinces", (3, 1.5), TRACKS, {}),
-    ("surface", "interpolatesurface", (1, 3), TRACKS, {"OUTPUT": "Smooth surface"}),
+    ("surface", "interpolatesurface", (1, 3), TRACKS, {"SURFACE": "Smooth surface"}),
     ("covariance", "fitcovariance", (4, 2.5), DIVIDED, {}),
     ("grids", "parametergrids", (5, 3.5), {**DIVIDED, "FITS": ("covariance", "OUTPUT")}, {}),
     (
@@ -44,7 +44,7 @@ STEPS = (
         "fitfractaldimension",
         (5, 4.5),
         {"PARAMETERS": ("grids", "OUTPUT")},
-        {"OUTPUT": "Roughness model"},
+        {"MODEL": "Roughness model"},
     ),
     ("field", "unconditionalsimulation", (7, 5.7), {"MODEL": ("dimension", "OUTPUT")}, {}),
     (
@@ -52,7 +52,7 @@ STEPS = (
         "conditiontodata",
         (3, 6.7),
         {**TRACKS, "UNCONDITIONAL": ("field", "OUTPUT")},
-        {"OUTPUT": "Bed ensemble"},
+        {"ENSEMBLE": "Bed ensemble"},
     ),
 )
 
@@ -94,7 +94,7 @@ def build() -> QgsProcessingModelAlgorithm:
         for name, label in outputs.items():
             output = QgsProcessingModelOutput(name, label)
             output.setChildId(child_id)
-            output.setChildOutputName(name)
+            output.setChildOutputName("OUTPUT")
             output.setPosition(position(place[0] + 1, place[1] + 0.6))
             child.setModelOutputs({name: output})
         model.addChildAlgorithm(child)

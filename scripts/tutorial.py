@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import qgis.utils
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget
@@ -96,7 +97,11 @@ def main() -> None:
     except Exception:
         errors.append(traceback.print_exc())
     sys.stdout.flush()
-    os._exit(1 if errors else 0)
+    if errors:
+        os._exit(1)
+    # A real exit, since a plugin that clears up badly crashes QGIS on the way out.
+    QgsProject.instance().setDirty(False)
+    QTimer.singleShot(0, iface.actionExit().trigger)
 
 
 QTimer.singleShot(0, main)

@@ -114,6 +114,8 @@ def _draw_echoes(axes: Axes, scene: Scene) -> list[Artist]:
     if not len(known):
         return []
     low, high = np.percentile(known, [2 + 68 * scene.contrast**2, 100 - 4 * scene.contrast**2])
+    if low == high:
+        low, high = low - 1, high + 1
     picture = axes.imshow(
         image, "gray_r", vmin=low, vmax=high, aspect="auto", origin="lower",
         extent=(left, right, bottom, top), interpolation="nearest",
@@ -122,5 +124,5 @@ def _draw_echoes(axes: Axes, scene: Scene) -> list[Artist]:
     box = {"fc": "white", "alpha": 0.7, "lw": 0, "pad": 1}
     return [
         picture,
-        axes.text(0.005, 0.97, scale, transform=axes.transAxes, size=7, va="top", bbox=box),
+        axes.text(0.005, 0.07, scale, transform=axes.transAxes, size=7, bbox=box),
     ]

@@ -47,11 +47,10 @@ def test_one_step_the_model_and_python_give_the_same_beds(
 ):
     expected = from_python(small_files, **given)
     assert np.array_equal(read_bands(run("simulate", **inputs, **parameters)["OUTPUT"]), expected)
-    outputs = {
-        f"{step}:OUTPUT": "TEMPORARY_OUTPUT" for step in ("condition", "surface", "dimension")
-    }
+    names = "condition:ENSEMBLE", "surface:SURFACE", "dimension:MODEL"
+    outputs = dict.fromkeys(names, "TEMPORARY_OUTPUT")
     chained = run("simulate_in_steps", **inputs, **parameters, **outputs)
-    assert np.array_equal(read_bands(chained["condition:OUTPUT"]), expected)
+    assert np.array_equal(read_bands(chained["condition:ENSEMBLE"]), expected)
 
 
 def test_qgis_process_gives_the_same_beds_and_names_a_fault(inputs, small_files, tmp_path):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -61,7 +61,8 @@ def preview_channel(
 
     center = Polyline(channel.center, cell)
     x, y = center.points.T
-    floor = Transect(x, y, bed.take(grid.cell_of(x, y)), center.along)
+    axis = Transect(x, y, np.zeros(len(x)), center.along)
+    floor = replace(axis, z=axis.sample(grid, bed))
     gap, pick = index.tree.query(center.points, distance_upper_bound=max(cell, tracks.pick_spacing))
     nearest = np.isfinite(gap) & (gap <= np.roll(gap, 1)) & (gap < np.roll(gap, -1))
     return Preview(name, faults, grid, bed, floor, (center.along[nearest], tracks.z[pick[nearest]]))
