@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+from ..bedsim_plugin.engine.roughness.sampling import make_profiles
+from ..bedsim_plugin.engine.settings import TEXTURE_SETTINGS
 from ..bedsim_plugin.engine.simulation.ensemble import unconditional
 from ..bedsim_plugin.formats.parameters import read_model, settings_of
 from ..bedsim_plugin.layers import styles
+from . import options as o
 from . import parameters as p
-from .base import Algorithm
 from .run import Run
 
 
-class UnconditionalSimulation(Algorithm):
+class UnconditionalSimulation(o.ScalingAlgorithm):
     """Makes random fields with the roughness of the model, which know nothing of the data.
 
     Each cell applies its own von Karman kernel to one shared field of noise, so the fields are
     continuous however the parameters vary.
+
+    A spectral or multifractal texture needs its parameters, or else the tracks to fit them to,
+    with any channels and provinces that the model was made with.
     """
 
     title = "8. Unconditional simulation"
+    section = "Steps"
 
     def inputs(self) -> list[p.Parameter]:
         help = 'The output of "Fit fractal dimension", or a raster with the bands H, length, nu.'
@@ -25,6 +31,8 @@ class UnconditionalSimulation(Algorithm):
             p.raster("MODEL", "Roughness model", help),
             *p.settings("realizations", "seed"),
             *p.settings("boundary_width", inherited=True),
+            *p.settings("texture", *(name for own in TEXTURE_SETTINGS.values() for name in own)),
+            *(o.optional(item, True) for item in (*p.tracks(), p.channels(), p.provinces())),
             *p.settings("threads"),
             p.raster_output("Unconditional fields", "One band for each realization."),
         ]
@@ -32,6 +40,11 @@ class UnconditionalSimulation(Algorithm):
     def execute(self, run: Run) -> None:
         raster = run.raster("MODEL")
         settings = settings_of(raster, **run.settings)
-        run.progress.info(settings.describe(("realizations", "seed", "boundary_width")))
-        fields = unconditional(read_model(raster), settings, run.progress.part(0, 0.2))
+        run.progress.info(settings.describe(("realizations", "seed", "boundary_width", "texture")))
+        profiles, crs = None, raster.grid.crs
+        if TEXTURE_SETTINGS[settings.texture] and "TRACKS" in self.given:
+            tracks = run.tracks(until=0.1, crs=crs)
+            drawn = run.provinces(tracks.crs), run.channels(tracks.crs)
+            profiles = make_profiles(tracks, settings, *drawn, run.progress)
+        fields = unconditional(read_model(raster), settings, run.progress.part(0.1, 0.2), profiles)
         run.outputs.ensemble(fields, run.progress.part(0.2, 1), styles.signed_raster)

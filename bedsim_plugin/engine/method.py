@@ -88,7 +88,7 @@ def simulate(
 
     All inputs are in the CRS of `tracks`. `extent` is (xmin, xmax, ymin, ymax), and `mask` a
     polygon outside which cells stay empty. Any field of `Settings` may be given by name, such
-    as `cell_size`, `realizations`, `seed` or `preset`; the rest follow from the survey.
+    as `cell_size`, `realizations`, `seed` or `texture`; the rest follow from the survey.
     """
     grid, chosen = plan(tracks, extent, settings, progress)
     interpolator = Interpolator(
@@ -99,4 +99,4 @@ def simulate(
     fits = fit_roughness(profiles, chosen, progress.part(0.5, 0.6))
     parameters = parameter_grids(profiles, fits, grid, chosen, progress.part(0.6, 0.7))
     model = fit_dimension(parameters, chosen, progress=progress.part(0.7, 0.85))
-    return unconditional(model, chosen, progress.part(0.85, 1)).conditioned(interpolator)
+    return unconditional(model, chosen, progress.part(0.85, 1), profiles).conditioned(interpolator)

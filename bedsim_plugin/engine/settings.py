@@ -16,6 +16,12 @@ from .threads import available_threads
 
 PRESETS = ("default", "goff2014")
 ESTIMATORS = ("differences", "covariance")
+TEXTURE_SETTINGS = {
+    "von-karman": (),
+    "spectral": ("flow_azimuth", "beta_along", "beta_across"),
+    "multifractal": ("alpha", "c1", "hurst"),
+}
+HEIGHT_FILTER_IN_SPACINGS = 2.5
 _CELLS_BETWEEN_LINES = 60
 
 
@@ -176,6 +182,54 @@ class Settings:
         unit="m",
         goff2014=0.0,
     )
+    texture: str = _setting(
+        "Texture",
+        "von-karman is the paper's. spectral has its own exponents along and across the flow. "
+        "multifractal gathers the roughness into patches, as real beds do.",
+        "von-karman",
+        kind=str,
+        choices=tuple(TEXTURE_SETTINGS),
+    )
+    flow_azimuth: float | None = _setting(
+        "Flow azimuth",
+        "Direction of ice flow, clockwise from grid north (spectral texture).",
+        "the heading in which the tracks are smoothest",
+        unit="degrees",
+        most=360,
+    )
+    beta_along: float | None = _setting(
+        "Beta along flow",
+        "Spectral exponent of profiles along the flow; higher is smoother (spectral texture).",
+        "fitted from the tracks",
+        least=0.5,
+        most=7,
+    )
+    beta_across: float | None = _setting(
+        "Beta across flow",
+        "Spectral exponent of profiles across the flow (spectral texture).",
+        "fitted from the tracks",
+        least=0.5,
+        most=7,
+    )
+    alpha: float | None = _setting(
+        "Alpha",
+        "Degree of multifractality. 2 is log-normal; less gives more smooth holes.",
+        "fitted from the tracks (multifractal texture)",
+        least=0.5,
+        most=2,
+    )
+    c1: float | None = _setting(
+        "C1",
+        "Sparseness of the roughness. 0 spreads it evenly.",
+        "fitted from the tracks (multifractal texture)",
+        most=1,
+    )
+    hurst: float | None = _setting(
+        "Hurst exponent",
+        "H: the mean height difference grows as distance^H, so higher is smoother.",
+        "fitted from the tracks (multifractal texture)",
+        most=3,
+    )
     threads: int = _setting(
         "Threads",
         "Number of threads. The result does not depend on it.",
@@ -186,10 +240,12 @@ class Settings:
     )
 
     def describe(self, names: tuple[str, ...] = ()) -> str:
-        """The named settings, or all of them, on one line."""
+        """The named settings, or all that have a value, on one line."""
         parts = []
         for name in names or SETTINGS:
             value, setting = getattr(self, name), SETTINGS[name]
+            if value is None:
+                continue
             shown = f"{value:.10g}" if setting.kind is float else value
             parts.append(f"{setting.label.lower()} {shown} {setting.unit}".strip())
         return f"Settings: {', '.join(parts)}."
@@ -226,6 +282,13 @@ def settings_without_survey(cell_size: float, **given: Any) -> Settings:
 
 def _with_preset(given: dict[str, Any]) -> dict[str, Any]:
     chosen = checked(given)
+    for texture, names in TEXTURE_SETTINGS.items():
+        for name in names:
+            if name in chosen and chosen.get("texture") != texture:
+                raise BedSimError(
+                    f"{SETTINGS[name].label} belongs to the {texture} texture. "
+                    "Choose that texture, or leave the setting out."
+                )
     if chosen.get("preset") != "goff2014":
         return chosen
     return {**checked({name: item.goff2014 for name, item in SETTINGS.items()}), **chosen}
@@ -239,7 +302,7 @@ def _completed(
         "max_distance": max(2 * spacing, 0.55 * widest_gap),
         "section_length": 10 * spacing,
         "height_window": 10 / 3 * spacing,
-        "height_filter": 2.5 * spacing,
+        "height_filter": HEIGHT_FILTER_IN_SPACINGS * spacing,
         "length_filter": 20 / 3 * spacing,
         "boundary_width": spacing / 4,
     }
@@ -256,6 +319,8 @@ def _completed(
         "detrend_order": 4,
         "max_nu": 2.5,
         "iterations": 0,
+        "texture": "von-karman",
+        **{name: None for names in TEXTURE_SETTINGS.values() for name in names},
         "threads": available_threads(),
     }
     return Settings(**{**defaults, **chosen})

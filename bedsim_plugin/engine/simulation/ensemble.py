@@ -14,8 +14,11 @@ from ..interpolation.interpolator import Interpolator
 from ..progress import UNHEARD, Progress
 from ..roughness.model import RoughnessModel
 from ..settings import Settings
+from ..survey.profiles import Profiles
 from ..threads import map_in_order
 from .field import RandomField
+from .texture import Texture
+from .texture_fit import fit_texture
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +60,23 @@ class Ensemble:
 
 
 def unconditional(
-    model: RoughnessModel, settings: Settings, progress: Progress = UNHEARD
+    model: RoughnessModel,
+    settings: Settings,
+    progress: Progress = UNHEARD,
+    profiles: Profiles | None = None,
 ) -> Ensemble:
-    """Random fields with the model's roughness and a mean of zero."""
-    progress.advance(0, "Preparing the random field")
+    """Random fields with the model's roughness and a mean of zero.
+
+    A spectral or multifractal texture takes the parameters not given from the `profiles`.
+    """
+    settings = fit_texture(profiles, model, settings, progress.part(0, 0.5))
+    progress.advance(0.5, "Preparing the random field")
     field = RandomField(model.blended(settings.boundary_width), progress)
-    return Ensemble(
-        model.grid, settings, partial(field.member, settings.seed), "unconditional fields"
-    )
+    texture = None
+    if settings.texture != "von-karman":
+        texture = Texture(model, settings, field.padded, progress)
+    make = partial(field.member, settings.seed, texture=texture)
+    return Ensemble(model.grid, settings, make, "unconditional fields")
 
 
 class Moments:

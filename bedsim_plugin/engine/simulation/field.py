@@ -12,6 +12,7 @@ from ..progress import UNHEARD, Progress
 from ..roughness.model import RoughnessModel
 from .kernels import KernelBasis
 from .noise import white_noise
+from .texture import Texture
 
 # Outside the range of users' seeds, so that a fitted model is the same for all of them.
 INTERNAL_SEED = 2**31
@@ -30,18 +31,23 @@ class RandomField:
         basis = KernelBasis(model.length / grid.cell_size, model.nu)
         self._padding = min(math.ceil(basis.reach_cells), max(*grid.shape, _LEAST_PADDING_LIMIT))
         rows, columns = (fft.next_fast_len(n + 2 * self._padding, real=True) for n in grid.shape)
-        self._padded = rows, columns
+        self.padded = rows, columns
         # Spectra are even, so half of their rows are enough.
-        down, across = (2 * np.pi * fft.rfftfreq(size) for size in self._padded)
+        down, across = (2 * np.pi * fft.rfftfreq(size) for size in self.padded)
         self._spectra = basis.spectra(down[:, None] ** 2 + across**2)
         self._weights = basis.weights(progress).reshape(-1, *grid.shape)
         self._weights *= model.height
 
-    def member(self, seed: int, member: int, progress: Progress = UNHEARD) -> Array:
+    def member(
+        self, seed: int, member: int, progress: Progress = UNHEARD, texture: Texture | None = None
+    ) -> Array:
         grid, padding = self.grid, self._padding
         top = math.floor(-grid.north / grid.cell_size + 0.25) - padding
         left = math.floor(grid.west / grid.cell_size + 0.25) - padding
-        noise = fft.rfft2(white_noise(seed, member, top, left, self._padded))
+        if texture is None:
+            noise = fft.rfft2(white_noise(seed, member, top, left, self.padded))
+        else:
+            noise = texture.noise(seed, member, top, left)
         work = np.empty_like(noise)
         field = np.zeros(grid.shape, np.float32)
         for spectrum, weights in zip(self._spectra, self._weights):
@@ -50,7 +56,7 @@ class RandomField:
             np.multiply(noise[:half], spectrum, out=work[:half])
             np.multiply(noise[half:], spectrum[len(noise) - half : 0 : -1], out=work[half:])
             rows = fft.ifft(work, axis=0, overwrite_x=True)[padding : padding + grid.rows]
-            part = fft.irfft(rows, self._padded[1])[:, padding : padding + grid.columns]
+            part = fft.irfft(rows, self.padded[1])[:, padding : padding + grid.columns]
             part *= weights
             field += part
         return field

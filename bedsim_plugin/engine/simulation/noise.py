@@ -1,23 +1,39 @@
-"""White noise as a function of seed, member and position."""
+"""Noise as a function of seed, member and position."""
 
 from __future__ import annotations
+
+from collections.abc import Callable
 
 import numpy as np
 
 from ..arrays import Array
 
+Draw = Callable[[np.random.Generator, tuple[int, int]], Array]
 _BLOCK = 128
 
 
 def white_noise(seed: int, member: int, top: int, left: int, shape: tuple[int, int]) -> Array:
     """A window on an endless field of standard normal cells, from row `top` and column `left`."""
+    return keyed_noise(_normal, (seed, member), top, left, shape)
+
+
+def keyed_noise(
+    draw: Draw, key: tuple[int, ...], top: int, left: int, shape: tuple[int, int]
+) -> Array:
+    """A window on the endless field that `draw` fills block by block. Each key has its own."""
     rows = range(top // _BLOCK, (top + shape[0] - 1) // _BLOCK + 1)
     columns = range(left // _BLOCK, (left + shape[1] - 1) // _BLOCK + 1)
-    noise = np.empty((len(rows), _BLOCK, len(columns), _BLOCK), np.float32)
+    noise = None
     for down, row in enumerate(rows):
         for across, column in enumerate(columns):
-            key = [part % 2**32 for part in (seed, member, row, column)]
-            generator = np.random.Generator(np.random.SFC64(key))
-            noise[down, :, across] = generator.standard_normal((_BLOCK, _BLOCK), np.float32)
-    whole = noise.reshape(len(rows) * _BLOCK, len(columns) * _BLOCK)
+            source = np.random.SFC64([part % 2**32 for part in (*key, row, column)])
+            block = draw(np.random.Generator(source), (_BLOCK, _BLOCK))
+            if noise is None:
+                noise = np.empty((len(rows), _BLOCK, len(columns), _BLOCK), block.dtype)
+            noise[down, :, across] = block
+    whole = np.reshape(np.asarray(noise), (len(rows) * _BLOCK, len(columns) * _BLOCK))
     return whole[top % _BLOCK :, left % _BLOCK :][: shape[0], : shape[1]]
+
+
+def _normal(generator: np.random.Generator, shape: tuple[int, int]) -> Array:
+    return generator.standard_normal(shape, np.float32)

@@ -1,0 +1,92 @@
+"""Recipes for spectral beds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from ..errors import BedSimError
+from ..options import Numbers, Options, like, option
+from ..settings import Setting
+from .frame import RELIEF
+
+_OWN = "the recipe's"
+BEDFORM = Numbers(
+    "Bedform",
+    "A sine wave: its wavelength and amplitude in metres, and the angle of its crests in degrees "
+    "clockwise from the flow. 0 makes lineations along the flow, and 90 ribs across it.",
+    _OWN,
+    least=-1e9,
+    parts=("WAVELENGTH", "AMPLITUDE", "CREST_ANGLE"),
+)
+
+
+class Bedform(NamedTuple):
+    """A sine wave, in metres, whose crests run `crest_angle` degrees clockwise from the flow."""
+
+    wavelength: float
+    amplitude: float
+    crest_angle: float
+
+
+@dataclass(frozen=True)
+class Recipe(Options):
+    """What a spectral bed is made from. `read_recipe` and `fit_recipe` return one."""
+
+    cell_size: float = option(like("cell_size", _OWN), 100.0)
+    beta_along: float = option(
+        like("beta_along", _OWN, help="Spectral exponent along the flow; higher is smoother."), 2.0
+    )
+    beta_across: float = option(
+        like("beta_across", _OWN, help="Spectral exponent across the flow."), 2.0
+    )
+    spectrum: str = option(
+        Setting(
+            "Spectrum",
+            "separable has an exponent along and one across the flow, and a grain in both "
+            "directions even if they are equal. isotropic has one exponent and no grain.",
+            _OWN,
+            kind=str,
+            choices=("separable", "isotropic"),
+        ),
+        "separable",
+    )
+    flow_azimuth: float = option(
+        like("flow_azimuth", _OWN, help="Direction of ice flow, clockwise from grid north."), 90.0
+    )
+    relief: float = option(replace(RELIEF, default=_OWN), 1000.0)
+    max_slope: float = option(
+        Setting(
+            "Slope limit",
+            "No slope between neighbouring cells passes it. 90 sets no limit.",
+            _OWN,
+            "degrees",
+            least=0.01,
+            most=90,
+        ),
+        90.0,
+    )
+    bedforms: tuple[Bedform, ...] = ()
+    description: str = ""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        bedforms = tuple(Bedform(*BEDFORM.checked(item)) for item in self.bedforms)
+        object.__setattr__(self, "bedforms", bedforms)
+        if self.spectrum == "isotropic" and self.beta_along != self.beta_across:
+            raise BedSimError(
+                f"An isotropic spectrum has one exponent, not {self.beta_along:g} along and "
+                f"{self.beta_across:g} across the flow. Make them equal, or use the separable one."
+            )
+        for bedform in bedforms:
+            if bedform.wavelength <= 0 or bedform.amplitude <= 0:
+                raise BedSimError(
+                    "A bedform's wavelength and amplitude must be positive, not "
+                    f"{bedform.wavelength:g} and {bedform.amplitude:g} m."
+                )
+            if bedform.wavelength <= 2 * self.cell_size:
+                raise BedSimError(
+                    f"A bedform of wavelength {bedform.wavelength:g} m would be aliased on cells "
+                    f"of {self.cell_size:g} m. Make it longer than {2 * self.cell_size:g} m, "
+                    "leave it out, or use smaller cells."
+                )

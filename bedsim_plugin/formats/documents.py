@@ -1,0 +1,54 @@
+"""JSON documents, each with its format version."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..engine.errors import BedSimError
+from .atomic import PathLike, replacing
+from .provenance import FORMAT_VERSION, check_format
+
+
+def json_text(content: Mapping[str, Any]) -> str:
+    """Strict JSON: a number that is not finite becomes null."""
+    return json.dumps(_plain({"format": FORMAT_VERSION, **content}), indent=2) + "\n"
+
+
+def write_json(path: PathLike, content: Mapping[str, Any]) -> None:
+    check_json_name(path)
+    with replacing(path) as scratch:
+        scratch.write_text(json_text(content), "utf-8")
+
+
+def check_json_name(path: PathLike) -> None:
+    if Path(path).suffix.lower() != ".json":
+        raise BedSimError(f"Cannot write {path}: it is JSON, so end the name in .json.")
+
+
+def read_json(path: PathLike) -> dict[str, Any]:
+    try:
+        content = json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise BedSimError(f"Cannot read {path}: {error.strerror}.") from error
+    except ValueError as error:
+        raise BedSimError(f"{path} is no valid JSON: {error}.") from error
+    if not isinstance(content, dict):
+        raise BedSimError(f"{path} must hold one JSON object, in braces.")
+    check_format({"BEDSIM_FORMAT": str(content.pop("format", FORMAT_VERSION))}, str(path))
+    return content
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, (np.ndarray, np.generic)):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,46 @@
+"""Recipes as JSON files that users may edit."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+
+from ..about import RESOURCES
+from ..engine.errors import BedSimError
+from ..engine.options import refuse_unknown
+from ..engine.synthetic.recipe import Bedform, Recipe
+from .atomic import PathLike
+from .documents import read_json, write_json
+
+RECIPES = "ASB", "PEL", "ROSS", "ISO"
+USUAL_RECIPE = "PEL"
+
+
+def read_recipe(source: PathLike) -> Recipe:
+    """The recipe ASB, PEL, ROSS or ISO, or the one in a JSON file."""
+    name = str(source).upper()
+    path = RESOURCES / "recipes" / f"{name}.json" if name in RECIPES else Path(source)
+    if not path.exists():
+        raise BedSimError(f"There is no recipe {source}. Give {', '.join(RECIPES)} or a JSON file.")
+    content = read_json(path)
+    bedforms, description = content.pop("bedforms", []), str(content.pop("description", ""))
+    try:
+        if not isinstance(bedforms, list) or not all(
+            isinstance(item, dict) and set(item) == set(Bedform._fields) for item in bedforms
+        ):
+            raise BedSimError(f"bedforms must list objects with {', '.join(Bedform._fields)}.")
+        refuse_unknown(content, Recipe)
+        for needed in "cell_size", "beta_along", "beta_across", "relief":
+            if content.get(needed) is None:
+                raise BedSimError(f"{needed} is missing. Add it.")
+        given = {name: value for name, value in content.items() if value is not None}
+        waves = tuple(Bedform(**item) for item in bedforms)
+        return Recipe(**given, bedforms=waves, description=description)
+    except BedSimError as error:
+        raise BedSimError(f"In the recipe {path}: {error}") from error
+
+
+def write_recipe(path: PathLike, recipe: Recipe) -> None:
+    """Write a recipe as JSON."""
+    bedforms = [bedform._asdict() for bedform in recipe.bedforms]
+    write_json(path, {"description": recipe.description, **asdict(recipe), "bedforms": bedforms})

@@ -1,0 +1,109 @@
+"""Rasters to analyse, and the analysis as JSON."""
+
+from __future__ import annotations
+
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal
+
+from ..engine.analysis.scaling import Scaling, analyze
+from ..engine.errors import BedSimError
+from ..engine.grid import MOST_CELLS, Grid
+from ..engine.progress import UNHEARD, Progress
+from ..engine.settings import Setting
+from .atomic import PathLike
+from .documents import write_json
+from .gdal_errors import gdal_errors, required
+from .picks.text import TEXT_SUFFIXES
+from .raster import Raster
+
+BAND = Setting("Band", "The raster band to analyse.", "1", kind=int, least=1, most=65_535)
+
+
+def is_raster(path: PathLike) -> bool:
+    """GDAL would also take a text file of picks for a grid, if they happened to form one."""
+    if not Path(path).is_file():
+        return False
+    try:
+        with gdal_errors("Not a raster"):
+            dataset = required(gdal.Open(os.fspath(path)))
+    except BedSimError:
+        return Path(path).suffix.lower() in (".tif", ".tiff")
+    if Path(path).suffix.lower() in TEXT_SUFFIXES:
+        return bool(dataset.GetDriver().ShortName == "AAIGrid")
+    return bool(dataset.RasterCount)
+
+
+def analyze_raster(
+    path: PathLike, *, band: int = 1, progress: Progress = UNHEARD, **settings: Any
+) -> Scaling:
+    """`analyze` one band of a raster file, counted from 1. It may be in degrees."""
+    name, band = os.fspath(path), BAND.checked(band)
+    if settings.get("cell_size") is not None:
+        raise BedSimError(f"{name} has its own cell size. Leave the cell size out.")
+    with gdal_errors(f"Cannot read the raster {name}"):
+        dataset = required(gdal.Open(name))
+        rows, columns, bands = dataset.RasterYSize, dataset.RasterXSize, dataset.RasterCount
+        _, east, skew_x, _, skew_y, south = dataset.GetGeoTransform()
+        system = dataset.GetSpatialRef()
+    if band > bands:
+        raise BedSimError(f"{name} has no band {band}: it has {bands}.")
+    if rows * columns > MOST_CELLS:
+        raise BedSimError(f"{name} has over {MOST_CELLS:,} cells. Clip it, or use larger cells.")
+    width, height = math.hypot(east, skew_y), math.hypot(skew_x, south)
+    direction = settings.get("direction") or "both"
+    if direction == "both" and abs(width - height) > 0.01 * width:
+        raise BedSimError(
+            f"The cells of {name} are {width:g} by {height:g}, not square. Warp it to square "
+            "cells, or analyse the direction x or y alone."
+        )
+    metres = system.GetLinearUnits() if system else 1.0
+    if system and system.IsGeographic():
+        metres = system.GetSemiMajor() * system.GetAngularUnits()
+        progress.warn(
+            f"{name} is in degrees, so its cells narrow towards the poles. Lengths are given as "
+            "at the equator. For a region far from it, warp the raster to a metric CRS first."
+        )
+    cell = metres * (height if direction == "y" else width)
+    values = Raster(name, Grid(0, 0, cell, rows, columns), (), {}).band(band - 1)
+    return analyze(values, progress=progress, **{**settings, "cell_size": cell})
+
+
+def scaling_record(scaling: Scaling) -> dict[str, Any]:
+    structure = scaling.structure
+    return {
+        "beta": scaling.beta,
+        "beta_error": scaling.spectrum.beta_error,
+        **{
+            name + suffix: getattr(structure, name + suffix)
+            for name in ("alpha", "c1", "hurst")
+            for suffix in ("", "_error")
+        },
+        "shortest": structure.shortest,
+        "longest": structure.longest,
+        "step": scaling.step,
+        "monofractal": scaling.monofractal,
+        "verdict": scaling.verdict,
+        "warnings": scaling.warnings,
+        "vertical_step": scaling.vertical_step,
+        "resolved_wavelength": scaling.resolved_wavelength,
+        "reference_resolution": scaling.reference_resolution,
+        "resolution_factor": scaling.resolution_factor,
+        "residuals": scaling.residuals,
+        "outer_scale": scaling.outer_scale,
+        "spectra": {name: vars(spectrum) for name, spectrum in scaling.spectra.items()},
+        "structure_functions": vars(structure),
+        "trace_moments": {
+            **vars(scaling.trace),
+            "hurst": scaling.trace_hurst,
+            "hurst_error": scaling.trace_hurst_error,
+        },
+    }
+
+
+def write_scaling(path: PathLike, scaling: Scaling) -> None:
+    """Write an analysis as JSON, with the curves behind its figures."""
+    write_json(path, scaling_record(scaling))
