@@ -13,6 +13,9 @@ import importlib
 from typing import Any
 
 _MODULES = {
+    "engine.analysis.periodogram": ["RecipeFit", "fit_recipe"],
+    "engine.analysis.scaling": ["Scaling", "analyze"],
+    "engine.analysis.spectral_check": ["SpectralCheck", "check_spectral_bed"],
     "engine.channels.channel": ["Channel"],
     "engine.errors": ["BedSimError", "BedSimWarning", "Cancelled"],
     "engine.grid": ["Grid"],
@@ -34,6 +37,10 @@ _MODULES = {
     "engine.survey.provinces": ["Provinces"],
     "engine.survey.tracks": ["Points", "Tracks"],
     "engine.synthetic.example": ["ExampleSurvey", "example_survey"],
+    "engine.synthetic.frame": ["SyntheticBed"],
+    "engine.synthetic.multifractal": ["multifractal_bed"],
+    "engine.synthetic.recipe": ["Bedform", "Recipe"],
+    "engine.synthetic.spectral": ["SpectralBed", "spectral_bed"],
     "formats.beds": ["write_ensemble", "write_surface"],
     "formats.interpretation": [
         "read_channels",
@@ -44,7 +51,12 @@ _MODULES = {
     "formats.picks.output": ["write_tracks"],
     "formats.picks.survey": ["read_points", "read_tracks"],
     "formats.radargrams.files": ["read_radargram", "read_radargram_picks"],
+    "formats.recipes": ["read_recipe", "write_recipe"],
+    "formats.scaling": ["analyze_raster", "write_scaling"],
     "formats.sections": ["read_cross_sections", "write_cross_sections"],
+    "formats.synthetic": ["write_synthetic"],
+    "reports.scaling_figure": ["write_scaling_figure"],
+    "reports.spectral_figures": ["write_recipe_figure", "write_spectral_figure"],
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOMES)
@@ -64,7 +76,8 @@ def __getattr__(name: str) -> Any:
 
     if name == "__version__":
         return VERSION
-    if missing := missing_libraries(files=_HOMES[name].startswith("formats")):
+    package = _HOMES[name].partition(".")[0]
+    if missing := missing_libraries(files=package != "engine", plots=package == "reports"):
         raise ImportError(missing)
     return getattr(importlib.import_module(f".bedsim_plugin.{_HOMES[name]}", __name__), name)
 

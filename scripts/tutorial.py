@@ -86,7 +86,7 @@ def follow_tutorial() -> None:
     print(f"Showing realization {shown.renderer().usesBands()[0]} of {shown.bandCount()}.")
     user.trigger("save")
     qgis.utils.reloadPlugin("bedsim")
-    QTest.qWait(1000)
+    Driver(qgis.utils.plugins["bedsim"].workbench, user.canvas).settle()
 
 
 def main() -> None:
