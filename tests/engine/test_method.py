@@ -55,6 +55,21 @@ def test_the_spread_covers_a_known_bed_and_the_roughness_is_right():
     assert np.diff(members, 2).std() == pytest.approx(np.diff(bed, 2).std(), rel=0.07)
 
 
+def test_the_spread_is_wide_enough_beside_oblique_lines():
+    grid, bed = square_grid(200), rough_bed(200, 100, 30, 1.3)
+    along, offset = np.meshgrid(np.arange(-200, 200, 0.2), np.arange(-200, 200, 24))
+    places = (along + 1j * offset) * np.exp(0.5j) + 100 + 100j
+    places = places[(np.abs(places.real - 100) < 99) & (np.abs(places.imag - 100) < 99)]
+    z = ndimage.map_coordinates(bed, [199.5 - places.imag, places.real - 0.5])
+    tracks = bedsim.Tracks.from_picks(100 * places.real, 100 * places.imag, z)
+    members = np.array(
+        list(bedsim.simulate(tracks, realizations=20, calibration="none", **on(grid)))
+    )
+    spread = members.std(axis=0, ddof=1)
+    beside = ndimage.binary_dilation(spread < 0.01, iterations=4) & (spread >= 0.01)
+    assert (members.mean(axis=0) - bed)[beside].std() < 1.3 * np.sqrt(np.mean(spread[beside] ** 2))
+
+
 def test_extra_points_are_honoured_and_masks_empty_cells():
     summit = bedsim.Points(np.array([2050.0]), np.array([9950.0]), np.array([900.0]))
     bed = bedsim.simulate(

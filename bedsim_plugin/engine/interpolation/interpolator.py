@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Sequence
+from functools import cache, partial
 
 import numpy as np
 from scipy import ndimage
@@ -18,6 +20,7 @@ from ..settings import Settings
 from ..survey.cells import cell_means
 from ..survey.provinces import valid_area
 from ..survey.tracks import Points, Tracks
+from .off_centre import OffCentre
 from .spline import Spline
 
 
@@ -50,6 +53,11 @@ class Interpolator:
             self._order = np.argsort(np.concatenate([data.cells, self._network.cells[self._held]]))
         progress.advance(0.4, "Setting up the spline")
         self._spline = Spline(fixed, settings.tension, settings.threads, progress)
+        # Only draping needs it, so it is set up on first use, by one thread.
+        self._off_centre = cache(
+            partial(OffCentre.of, tracks, extra_points, grid, settings.threads, progress.muted())
+        )
+        self._lock = threading.Lock()
 
     def surface(self, progress: Progress = UNHEARD) -> Array:
         """The smooth surface through the data and the channels."""
@@ -62,6 +70,10 @@ class Interpolator:
                 f"The unconditional field must fill all {self.grid.rows} x {self.grid.columns} "
                 "cells of the grid. Make it again, without a mask."
             )
+        with self._lock:
+            off_centre = self._off_centre()
+        if off_centre is not None:
+            field = off_centre.moved(field, progress)
         bed = self._interpolate(self._data.z - field.take(self._data.cells), progress)
         bed += field
         return bed

@@ -13,6 +13,8 @@ from .preconditioner import inverse_factor
 
 MARGIN = 12
 _TOLERANCE = 2e-4
+# What fades is a small correction, and its errors stay where they are made.
+_FADING_TOLERANCE = 0.1
 _MOST_ITERATIONS = 200
 # Beyond this range of the response, float32 rounding of the loads stalls the iteration.
 _FLOAT32_RANGE = 1e8
@@ -31,8 +33,15 @@ class Spline:
     """
 
     def __init__(
-        self, fixed: Array, tension: float, threads: int = 1, progress: Progress = UNHEARD
+        self,
+        fixed: Array,
+        tension: float,
+        threads: int = 1,
+        progress: Progress = UNHEARD,
+        fade: float = np.inf,
     ) -> None:
+        """With a finite `fade`, the surface returns to the plane within about so many cells."""
+        self._tolerance = _TOLERANCE if np.isinf(fade) else _FADING_TOLERANCE
         self._shape = fixed.shape
         self._fixed = np.flatnonzero(fixed)
         # The stencil reaches two cells, so cells deeper inside a fixed area affect nothing.
@@ -44,7 +53,7 @@ class Spline:
         height, width = (fft.next_fast_len(size + 2 * MARGIN, real=True) for size in self._shape)
         rows, columns = self._rows + MARGIN, self._columns + MARGIN
         self._plate_cells = rows * width + columns
-        spectrum = response_spectrum((height, width), tension)
+        spectrum = response_spectrum((height, width), tension, fade)
         precision = np.float32 if spectrum.max() < _FLOAT32_RANGE else np.float64
         self._spectrum: Array = spectrum[:-1, :-1].astype(precision)
         green = GreenTable(spectrum, threads)
@@ -65,7 +74,7 @@ class Spline:
     def _bend(self, misfit: Array, progress: Progress) -> Array:
         plate = np.zeros_like(self._spectrum)
         work = np.empty_like(plate)
-        good_enough = _TOLERANCE * misfit.std() + 1e-6
+        good_enough = self._tolerance * misfit.std() + 1e-6
         direction, previous = np.zeros_like(misfit), np.inf
         for _ in range(_MOST_ITERATIONS):
             if np.abs(misfit - misfit.mean()).max() <= good_enough:
