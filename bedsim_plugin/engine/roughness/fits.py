@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -14,8 +14,11 @@ from ..survey.profiles import Profiles
 from .covariance import fit_sections
 from .differences import FEWEST_DIFFERENCES, fit_differences, usable_lags
 from .model import Fit
+from .pairs import fit_pairs
 
 WHOLE_SURVEY = "(all)"
+# The track of a fit to pairs of points.
+FROM_PAIRS = -2
 _FEWEST_SAMPLES = 100
 # The data pin down longer wavelengths, and fitting them would only cost accuracy between lines.
 _LONGEST_LAG_IN_SPACINGS = 0.75
@@ -25,24 +28,34 @@ def fit_roughness(
     profiles: Profiles, settings: Settings, progress: Progress = UNHEARD
 ) -> list[Fit]:
     """The fits of each province with enough data, or of the whole survey if none has."""
+    fits = _fit_provinces(_fit, profiles, settings, progress)
+    if not fits and (fits := _fit_provinces(_fit_pairs, profiles, settings, progress)):
+        progress.info("There are no long enough lines, so roughness comes from pairs of points.")
+    if not fits:
+        raise BedSimError(
+            f"There is too little data to measure roughness: it takes {FEWEST_DIFFERENCES} or "
+            f"more samples {profiles.step:g} m apart, along lines or scattered. Use smaller "
+            "cells or more picks."
+        )
+    return fits
+
+
+def _fit_provinces(
+    estimator: Callable[[Profiles, Array, str, Settings], Iterator[Fit]],
+    profiles: Profiles,
+    settings: Settings,
+    progress: Progress,
+) -> list[Fit]:
     names = profiles.provinces.names
     fits: list[Fit] = []
     for label, name in enumerate(names):
         chosen = profiles.province == label
         if np.isfinite(profiles.z[chosen]).sum() >= _FEWEST_SAMPLES:
-            for fit in _fit(profiles, chosen, name, settings):
+            for fit in estimator(profiles, chosen, name, settings):
                 progress.advance(label / len(names), "Fitting the covariance")
                 fits.append(fit)
-    if not fits:
-        everything = np.ones(len(profiles.z), bool)
-        fits += _fit(profiles.undivided(), everything, WHOLE_SURVEY, settings)
-    if not fits:
-        raise BedSimError(
-            f"There is too little data to measure roughness: it takes {FEWEST_DIFFERENCES} or "
-            f"more samples {profiles.step:g} m apart in unbroken runs along lines. Use smaller "
-            "cells or more picks, and keep the rows of each line in flight order."
-        )
-    return fits
+    everything = np.ones(len(profiles.z), bool)
+    return fits or list(estimator(profiles.undivided(), everything, WHOLE_SURVEY, settings))
 
 
 def samples_of(fit: Fit, profiles: Profiles) -> Array:
@@ -77,3 +90,9 @@ def _fit(profiles: Profiles, chosen: Array, name: str, settings: Settings) -> It
     for samples, found in fit_sections(profiles, chosen, settings):
         start, end = profiles.distance[samples[[0, -1]]].tolist()
         yield Fit(name, int(profiles.track[samples[0]]), start, end, len(samples), *found)
+
+
+def _fit_pairs(profiles: Profiles, chosen: Array, name: str, settings: Settings) -> Iterator[Fit]:
+    count = int(np.isfinite(profiles.z[chosen]).sum())
+    if count >= FEWEST_DIFFERENCES and (found := fit_pairs(profiles, chosen, settings)):
+        yield Fit(name, FROM_PAIRS, 0.0, 0.0, count, *found)

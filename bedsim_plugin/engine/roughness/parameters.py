@@ -15,8 +15,9 @@ from ..survey.profiles import Profiles
 from .covariance import windowed_mean_square
 from .differences import height_from_two_scales, usable_lags
 from .filters import high_pass_kernel
-from .fits import WHOLE_SURVEY, samples_of
+from .fits import FROM_PAIRS, WHOLE_SURVEY, samples_of
 from .model import Fit, ParameterGrids
+from .pairs import grids_from_pairs
 from .smoothing import cosine_mean
 from .von_karman import ring_gains
 
@@ -58,7 +59,11 @@ def estimate_grids(
                     f'Province "{name}" has too little data for statistics of its own, so it '
                     "borrows those of the survey around it."
                 )
-        estimates = _estimate(source, chosen, lengths, cells, grid, settings, relief)
+        if all(fit.track == FROM_PAIRS for fit in fits):
+            fit = max(fits, key=lambda fit: (fit.province == name, fit.samples))
+            estimates = grids_from_pairs(source, chosen, fit, cells, grid, settings, relief)
+        else:
+            estimates = _estimate(source, chosen, lengths, cells, grid, settings, relief)
         for target, values in zip(merged, estimates):
             target[cells] = values
     height, length, h1 = merged

@@ -63,11 +63,11 @@ def spread_factor(
     if profiles.track[-1] + 1 < _FEWEST_LINES:
         return 1.0
     cell = max(profiles.line_spacing / _CELLS_BETWEEN_LINES, profiles.step)
-    quiet = progress.muted()
+    quiet, folds = progress.muted(), _folds(profiles)
 
     def score(fold: int) -> Array:
         try:
-            return _scores(profiles, fits, settings, cell, fold, quiet)
+            return _scores(profiles, fits, settings, cell, fold, folds == fold, quiet)
         except Cancelled:
             raise
         except BedSimError:
@@ -87,20 +87,39 @@ def spread_factor(
     return round(float(min(trusted, _LARGEST_FACTOR)), 2)
 
 
+def _folds(profiles: Profiles) -> Array:
+    """Each sample's fold: every sixth line of each direction, told by where the line lies.
+
+    Its number would do as well, but the result would then hang on the order of the rows.
+    """
+    place = profiles.x + 1j * profiles.y
+    place -= complex(profiles.x.min() + profiles.x.max(), profiles.y.min() + profiles.y.max()) / 2
+    first = np.flatnonzero(np.diff(profiles.track, prepend=-1))
+    start, end = place[first], place[np.append(first[1:], len(place)) - 1]
+    # The odd fractions keep the lines of a regular survey off the borders between classes.
+    angle = (np.angle(end - start) + 0.3) % np.pi
+    aside = ((start + end) / 2 * np.exp(-1j * (angle - 0.3))).imag
+    strip = np.floor(aside / profiles.line_spacing + 0.27) + np.floor(angle / np.pi * _FOLDS)
+    return (np.where(start == end, np.arange(len(first)), strip) % _FOLDS)[profiles.track]
+
+
 def _scores(
     profiles: Profiles,
     fits: Sequence[Fit],
     settings: Settings,
     cell: float,
     fold: int,
+    left_out: Array,
     progress: Progress,
 ) -> Array:
     """Each left-out cell's error, in units of the simulated errors there."""
-    grid = Grid.around(profiles.x, profiles.y, cell)
-    left_out = profiles.track % _FOLDS == fold
+    # The grid and its noise are tied to the survey, so that a false origin changes nothing.
+    west, north = profiles.x.min() - 0.37 * cell, profiles.y.max() + 0.37 * cell
+    grid = Grid.from_extent((west, profiles.x.max() + cell, profiles.y.min() - cell, north), cell)
     kept = replace(profiles, z=np.where(left_out, np.nan, profiles.z))
     grids = estimate_grids(kept, fits, grid, settings, 1.0, progress)
     model = look_up_dimension(grids, settings.max_nu, settings.cell_size)
+    model = replace(model, grid=replace(grid, west=0.0, north=0.0))
     field = RandomField(model.blended(settings.boundary_width), progress)
 
     known, actual = (_cell_means(profiles, chosen, grid) for chosen in (~left_out, left_out))

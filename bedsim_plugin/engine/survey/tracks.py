@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,9 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array
 from ..errors import BedSimError
-from .lines import distance_along, line_starts, typical_step
+from ..progress import UNHEARD, Progress
+from .lines import distance_along, line_starts, step_lengths, typical_step
+from .ordering import nearest_distance, recover_order
 from .spacing import measure_gaps
 
 
@@ -28,7 +31,9 @@ class Tracks:
 
     `track` numbers the lines from 0, and `distance` runs from the start of each. `pick_spacing`
     is the usual step between picks, `line_spacing` the usual distance between lines, and
-    `widest_gap` the diameter of the largest empty circle inside the survey.
+    `widest_gap` the diameter of the largest empty circle inside the survey. Scattered points
+    are lines of one pick each. `flights` names the flight of each line, where that is known.
+    `quantity` says what z is: "bed" or "thickness".
     """
 
     x: Array
@@ -40,6 +45,8 @@ class Tracks:
     line_spacing: float
     widest_gap: float
     crs: str = ""
+    flights: tuple[str, ...] = ()
+    quantity: str = "bed"
 
     @classmethod
     def from_picks(
@@ -49,37 +56,72 @@ class Tracks:
         z: ArrayLike,
         flight: ArrayLike | None = None,
         crs: str = "",
+        *,
+        flight_names: Sequence[str] | None = None,
+        progress: Progress = UNHEARD,
     ) -> Tracks:
         """Split picks into lines at gaps, at turns, and where `flight` changes.
 
-        Picks with a coordinate or elevation that is not finite are left out. Splitting the
-        result again changes nothing.
+        Rows in no order are first chained into lines. Picks with a coordinate or elevation that
+        is not finite are left out. Splitting the result again changes nothing. With
+        `flight_names`, `flight` holds indices into them.
         """
-        columns = [np.asarray(values, dtype=np.float64).ravel() for values in (x, y, z)]
-        flights = np.zeros(len(columns[0])) if flight is None else np.asarray(flight).ravel()
-        if len({len(values) for values in (*columns, flights)}) > 1:
+        east, north, bed = (np.asarray(values, dtype=np.float64).ravel() for values in (x, y, z))
+        flights = np.zeros(len(east), np.int8) if flight is None else np.asarray(flight).ravel()
+        if len({len(values) for values in (east, north, bed, flights)}) > 1:
             raise BedSimError("x, y, z and flight must have one value for each pick.")
-        keep = np.flatnonzero(np.isfinite(columns).all(axis=0))
-        if not len(keep):
+        keep = np.isfinite(east) & np.isfinite(north) & np.isfinite(bed)
+        if not keep.any():
             raise BedSimError("There are no picks with a position and a bed elevation.")
-        _, first, label = np.unique(flights[keep], return_index=True, return_inverse=True)
-        order = np.argsort(first[label], kind="stable")
-        east, north, bed = (values[keep[order]] for values in columns)
+        if not keep.all():
+            east, north, bed, flights = east[keep], north[keep], bed[keep], flights[keep]
+        label, ids = _numbered(flights)
+        if (label[1:] < label[:-1]).any():
+            rows = np.argsort(label, kind="stable")
+            east, north, bed, label = east[rows], north[rows], bed[rows], label[rows]
 
-        step = typical_step(east, north)
+        piece, order = label, recover_order(east, north, bed, label, progress)
+        if order:
+            east, north, bed, label = (values[order.rows] for values in (east, north, bed, label))
+            piece = order.piece
+            progress.info(
+                "The picks are scattered: they lie along no lines."
+                if order.scattered
+                else "The rows are not in flight order, so lines were found from the positions."
+            )
+        steps = step_lengths(east, north)
+        step = nearest_distance(east, north) if order and order.scattered else typical_step(steps)
         spacing, widest = measure_gaps(east, north, step)
-        starts = line_starts(east, north, label[order], step, spacing)
-        track = np.cumsum(starts) - 1
-        distance = distance_along(east, north, starts)
-        return cls(east, north, bed, track, distance, step, spacing, widest, crs)
+        progress.pulse()
+        starts = line_starts(east, north, steps, piece, step, spacing)
+        first = np.flatnonzero(starts)
+        track = np.repeat(np.arange(len(first)), np.diff(first, append=len(east)))
+        distance = distance_along(east, north, steps, first)
+        names = tuple(
+            str(code) if flight_names is None else flight_names[code]
+            for code in (() if flight is None else ids[label[first]].tolist())
+        )
+        return cls(east, north, bed, track, distance, step, spacing, widest, crs, names)
 
     def __len__(self) -> int:
         return len(self.x)
 
     def describe(self) -> str:
-        length = self.distance[np.diff(self.track, append=-1) != 0].sum()
+        heights = f"{self.quantity} from {self.z.min():,.0f} to {self.z.max():,.0f} m."
+        if self.track[-1] + 1 == len(self) > 1:
+            return f"{len(self):,} scattered picks, {self.pick_spacing:,.1f} m apart; {heights}"
+        length = self.distance[:-1][self.track[1:] != self.track[:-1]].sum() + self.distance[-1]
         return (
             f"{len(self):,} picks on {self.track[-1] + 1:,} lines, {length / 1000:,.1f} km in all; "
             f"picks {self.pick_spacing:,.1f} m apart, lines {self.line_spacing:,.0f} m apart; "
-            f"bed from {self.z.min():,.0f} to {self.z.max():,.0f} m."
+            f"{heights}"
         )
+
+
+def _numbered(flights: Array) -> tuple[Array, Array]:
+    """Each pick's flight, numbered in order of first appearance, and the id of each number."""
+    runs = np.flatnonzero(np.append(True, flights[1:] != flights[:-1]))
+    ids, first, label = np.unique(flights[runs], return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    number = np.argsort(order).astype(np.int32)
+    return np.repeat(number[label], np.diff(runs, append=len(flights))), ids[order]
