@@ -11,8 +11,8 @@ from shapely.geometry.base import BaseGeometry
 
 from .arrays import Array
 from .errors import BedSimError
+from .limits import check_cells
 
-MOST_CELLS = 100_000_000
 _FEWEST_CELLS_ACROSS = 4
 
 
@@ -28,8 +28,13 @@ class Grid:
     crs: str = ""
 
     @classmethod
-    def from_extent(cls, extent: Sequence[float], cell_size: float, crs: str = "") -> Grid:
-        """Cover (xmin, xmax, ymin, ymax), growing east and south to a whole number of cells."""
+    def from_extent(
+        cls, extent: Sequence[float], cell_size: float, crs: str = "", threads: int | None = None
+    ) -> Grid:
+        """Cover (xmin, xmax, ymin, ymax), growing east and south to a whole number of cells.
+
+        A grid is refused if simulating on it with so many `threads` would not fit in memory.
+        """
         west, east, south, north = (float(edge) for edge in extent)
         if not (np.isfinite(extent).all() and west < east and south < north):
             raise BedSimError(
@@ -38,12 +43,7 @@ class Grid:
             )
         width, height = east - west, north - south
         size = f"an extent of {width:,.0f} x {height:,.0f} m"
-        if width / cell_size * height / cell_size > MOST_CELLS:
-            raise BedSimError(
-                f"A cell size of {cell_size:g} m is too small for {size}: the limit is "
-                f"{MOST_CELLS:,} cells. Use a cell size, in metres, of at least "
-                f"{1.05 * math.sqrt(width * height / MOST_CELLS):.3g}, or a smaller extent."
-            )
+        check_cells(width, height, cell_size, threads)
         # The slack keeps rounding in the extent from adding a row or column.
         columns, rows = (math.ceil(side / cell_size - 1e-3) for side in (width, height))
         if max(rows, columns) < _FEWEST_CELLS_ACROSS or min(rows, columns) < 1:
@@ -54,13 +54,15 @@ class Grid:
         return cls(west, north, float(cell_size), rows, columns, crs)
 
     @classmethod
-    def around(cls, x: Array, y: Array, cell_size: float, crs: str = "") -> Grid:
+    def around(
+        cls, x: Array, y: Array, cell_size: float, crs: str = "", threads: int | None = None
+    ) -> Grid:
         """The smallest grid that holds the points and has its edges on multiples of the cell."""
         west, east, south, north = (
             float(value) / cell_size for value in (x.min(), x.max(), y.min(), y.max())
         )
         edges = np.floor(west), np.floor(east) + 1, np.ceil(south) - 1, np.ceil(north)
-        return cls.from_extent([edge * cell_size for edge in edges], cell_size, crs)
+        return cls.from_extent([edge * cell_size for edge in edges], cell_size, crs, threads)
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -1,0 +1,79 @@
+"""Limits on rows and cells, and whether a run will fit in memory."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+import os
+import sys
+from contextlib import suppress
+
+from .errors import BedSimError
+from .threads import available_threads
+
+MOST_CELLS = 100_000_000
+MOST_ROWS = 200_000_000
+# Peaks measured by benchmarks/memory.py, rounded up.
+_BYTES_AT_START = 0.25e9
+_BYTES_PER_ROW = 110
+_BYTES_PER_CELL, _BYTES_PER_CELL_AND_THREAD = 100, 25
+_MARGIN_CELLS = 32
+_CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
+
+
+def installed_memory() -> float:
+    """Bytes of memory in the machine, or what a container or job scheduler grants of them."""
+    if sys.platform == "win32":
+        kilobytes = ctypes.c_ulonglong()
+        ctypes.windll.kernel32.GetPhysicallyInstalledSystemMemory(ctypes.byref(kilobytes))
+        return kilobytes.value * 1024 or math.inf
+    import resource
+
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    for name in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError), open(name, encoding="ascii") as file:
+            limits.append(int(file.read()))
+    return min((limit for limit in limits if limit > 0), default=math.inf)
+
+
+def memory_for_cells(cells: float, threads: int) -> float:
+    return _BYTES_AT_START + cells * (_BYTES_PER_CELL + _BYTES_PER_CELL_AND_THREAD * threads)
+
+
+def check_cells(width: float, height: float, cell_size: float, threads: int | None) -> None:
+    """Refuse a grid that is over the limit or the memory, and name a cell size that fits."""
+    threads, memory = threads or available_threads(), installed_memory()
+
+    def fault(cell: float) -> str:
+        columns, rows = width / cell, height / cell
+        if columns * rows > MOST_CELLS:
+            return f"the limit is {MOST_CELLS:,} cells"
+        needed = memory_for_cells((columns + _MARGIN_CELLS) * (rows + _MARGIN_CELLS), threads)
+        return _shortage(needed, memory)
+
+    if cause := fault(cell_size):
+        sizes = (
+            size * 10.0**power for power in range(-3, 9) for size in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5)
+        )
+        fitting = next((size for size in sizes if size > cell_size and not fault(size)), None)
+        cure = f"a cell size, in metres, of at least {fitting:g}, or " if fitting else ""
+        raise BedSimError(
+            f"A cell size of {cell_size:g} m is too small for an extent of {width:,.0f} x "
+            f"{height:,.0f} m: {cause}. Use {cure}a smaller extent."
+        )
+
+
+def check_rows(rows: int, source: str) -> None:
+    cause = _shortage(_BYTES_AT_START + rows * _BYTES_PER_ROW, installed_memory())
+    if rows > MOST_ROWS or cause:
+        raise BedSimError(
+            f"{source} brings the survey to about {rows:,} rows: "
+            f"{cause or f'the limit is {MOST_ROWS:,}'}. Thin the picks, or read fewer at a time."
+        )
+
+
+def _shortage(needed: float, memory: float) -> str:
+    if needed <= memory:
+        return ""
+    return f"that takes about {needed / 1e9:.1f} GB of memory, and there are {memory / 1e9:.1f} GB"
