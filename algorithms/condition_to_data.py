@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..bedsim_plugin.engine.interpolation.interpolator import Interpolator
 from ..bedsim_plugin.engine.settings import choose_settings
 from ..bedsim_plugin.engine.simulation.ensemble import Ensemble
+from ..bedsim_plugin.engine.survey.thickness import as_surveyed
 from ..bedsim_plugin.formats.provenance import recorded_settings
 from . import parameters as p
 from .base import Algorithm
@@ -47,4 +48,5 @@ class ConditionToData(Algorithm):
             tracks, grid, settings, progress=run.progress.part(0.15, 0.4), **inputs
         )
         fields = Ensemble(grid, settings, lambda member, _: raster.band(member))
-        run.outputs.ensemble(fields.conditioned(interpolator), run.progress.part(0.4, 1))
+        beds = as_surveyed(fields.conditioned(interpolator), tracks)
+        run.outputs.ensemble(beds, run.progress.part(0.4, 1))

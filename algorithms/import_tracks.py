@@ -12,16 +12,19 @@ from .run import Run
 class ImportTracks(Algorithm):
     """Reads bed picks, puts them in a metric CRS, and splits them into lines.
 
-    A line ends at a gap, at a turn, and where the track or flight changes. Rows without a
-    position or a bed are left out. The log gives the columns used, the rows dropped, and the
-    line spacing.
+    Bedmap, MCoRDS L2, HiCARS, BAS XYZ and GlaThiDa files are recognised, as are the usual column
+    names of other tables. A layer, more files and a folder together make one survey.
+
+    A line ends at a gap, at a turn, and where the track or flight changes. Rows in no order are
+    chained into lines first. The log gives the format, columns and CRS used, the rows dropped
+    and why, and the line spacing.
     """
 
     title = "1. Import tracks"
 
     def inputs(self) -> list[p.Parameter]:
         help = "Points with the fields track, distance, x, y and z."
-        return [*p.tracks(), p.crs(), p.vector_output("Imported tracks", p.POINTS, help)]
+        return [*p.tracks(many=True), p.crs(), p.vector_output("Imported tracks", p.POINTS, help)]
 
     def execute(self, run: Run) -> None:
         records = track_records(run.tracks(until=0.4))

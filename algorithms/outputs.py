@@ -31,6 +31,7 @@ from ..bedsim_plugin.formats.raster import check_raster_name
 from ..bedsim_plugin.formats.records import VECTOR_DRIVERS, Records, write_records
 from ..bedsim_plugin.layers import styles
 from ..bedsim_plugin.layers.compat import make_field, plain
+from .parameters import is_read_directly
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
@@ -62,7 +63,11 @@ class Outputs:
         inputs = []
         for definition in algorithm.parameterDefinitions():
             name, kind = definition.name(), definition.type()
-            if kind in ("source", "raster") and plain(parameters.get(name)):
+            if kind == "multilayer" and plain(parameters.get(name)):
+                inputs += algorithm.parameterAsFileList(parameters, name, context)
+            elif kind == "source" and is_read_directly(parameters.get(name)):
+                inputs.append(parameters[name])
+            elif kind in ("source", "raster") and plain(parameters.get(name)):
                 layer = algorithm.parameterAsLayer(parameters, name, context)
                 inputs += [layer.source().partition("|")[0]] if layer else []
             is_file = kind == "rasterDestination" or (kind == "sink" and self._is_vector_file(name))
@@ -70,7 +75,8 @@ class Outputs:
                 self._files[name] = path
                 if kind == "rasterDestination":
                     check_raster_name(path)
-        check_outputs(self._files.values(), filter(os.path.isfile, inputs))
+        self._inputs = list(filter(os.path.isfile, inputs))
+        check_outputs(self._files.values(), self._inputs)
 
     def results(self) -> dict[str, Any]:
         return self._results
@@ -88,11 +94,20 @@ class Outputs:
         self._results["OUTPUT"] = path
         return str(path)
 
+    def file(self) -> str:
+        """The path of an output that is no layer, checked to be writable."""
+        path = self.folder()
+        check_outputs([path], self._inputs)
+        return path
+
     def ensemble(
         self, ensemble: Ensemble, progress: Progress, style: styles.Style = styles.elevation_raster
     ) -> None:
         mean, std = self.raster(style, "MEAN"), self.raster(styles.magnitude_raster, "STD")
-        write_ensemble(self.raster(style), ensemble, mean=mean, std=std, progress=progress)
+        singly = self._algorithm.parameterAsBoolean(self._parameters, "MEMBER_FILES", self._context)
+        write_ensemble(
+            self.raster(style), ensemble, mean=mean, std=std, member_files=singly, progress=progress
+        )
 
     def vector(
         self, records: Records, style: styles.Style, progress: Progress, name: str = "OUTPUT"

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import fields
+from pathlib import Path
+from typing import Any
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
@@ -21,7 +27,9 @@ from qgis.core import (
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..bedsim_plugin.engine.settings import SETTINGS
-from ..bedsim_plugin.formats.picks.columns import ReadOptions
+from ..bedsim_plugin.formats.picks.options import ReadOptions
+from ..bedsim_plugin.formats.picks.sources import ARCHIVE_SUFFIXES
+from ..bedsim_plugin.formats.picks.text import TEXT_SUFFIXES
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
@@ -44,19 +52,55 @@ def layer(
     return _described(source, help, advanced)
 
 
-def tracks() -> list[Parameter]:
-    """The picks, and the advanced options for reading them."""
-    help = "Bed picks in flight order: a point layer, or a table or text file with coordinates."
-    parameters = [layer("TRACKS", "Tracks", _TABLES, help)]
+def is_read_directly(value: Any) -> bool:
+    """Whether it is the path of something that BedSim opens itself, and QGIS may not."""
+    if not isinstance(value, str) or not os.path.exists(value):
+        return False
+    path = Path(value)
+    return path.is_dir() or path.suffix.lower() in (*TEXT_SUFFIXES, *ARCHIVE_SUFFIXES, ".mat")
+
+
+class _TableSource(QgsProcessingParameterFeatureSource):
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return is_read_directly(value) or bool(super().checkValueIsAcceptable(value, context))
+
+
+def table(name: str, label: str, help: str, optional: bool = False) -> Parameter:
+    """A layer, or the path of a file that QGIS need not understand."""
+    return _described(_TableSource(name, label, [_TABLES], optional=optional), help)
+
+
+def tracks(many: bool = False) -> list[Parameter]:
+    """The picks, and the advanced options for reading them. `many` adds files and a folder."""
+    help = "Bed picks: a point or 3-D line layer, a table, a text file, an archive or a folder."
+    parameters = [table("TRACKS", "Tracks", help, optional=many)]
+    if many:
+        files = QgsProcessingParameterMultipleLayers(
+            "FILES", "More files", QgsProcessing.SourceType.TypeFile, optional=True
+        )
+        behaviour = QgsProcessingParameterFile.Behavior.Folder
+        folder = QgsProcessingParameterFile("FOLDER", "Folder of files", behaviour, optional=True)
+        parameters += [
+            _described(files, "Files of picks as downloaded. All of them make one survey."),
+            _described(folder, "Every file of picks in it and below it joins the survey."),
+        ]
+    return [*parameters, *reading_options()]
+
+
+def reading_options(*only: str) -> list[Parameter]:
+    parameters = []
     for option in fields(ReadOptions):
-        name, label = option.name.upper(), option.metadata["help"]
-        if option.name.endswith("column"):
-            parameter = QgsProcessingParameterField(name, label, None, "TRACKS", optional=True)
-            help = "Usual names are recognised without it."
+        if only and option.name not in only:
+            continue
+        name, label, kind = option.name.upper(), option.metadata["label"], option.metadata["kind"]
+        if kind == "switch":
+            parameter = QgsProcessingParameterBoolean(name, label, False, optional=True)
+        elif kind == "raster":
+            parameter = QgsProcessingParameterRasterLayer(name, label, optional=True)
         else:
+            # Typed, since QGIS cannot list the columns of a file with title lines.
             parameter = QgsProcessingParameterString(name, label, optional=True)
-            help = "For example: floating = 0"
-        parameters.append(_described(parameter, help, advanced=True))
+        parameters.append(_described(parameter, option.metadata["help"], advanced=True))
     return parameters
 
 
@@ -81,8 +125,8 @@ def surface_extras() -> list[Parameter]:
     ]
 
 
-def crs() -> Parameter:
-    help = (
+def crs(help: str = "") -> Parameter:
+    help = help or (
         "CRS of the result, and of x and y in a table that names none. Default: that of the "
         "tracks if it is metric, else polar stereographic or UTM."
     )
@@ -128,11 +172,19 @@ def raster_output(label: str, help: str, name: str = "OUTPUT") -> Parameter:
 
 
 def ensemble_outputs() -> list[Parameter]:
+    members = QgsProcessingParameterBoolean(
+        "MEMBER_FILES", "One file for each member too", False, optional=True
+    )
     return [
-        raster_output("Bed ensemble", "One band for each realization."),
+        _described(members, "Writes beds_001.tif and so on beside beds.tif.", advanced=True),
+        raster_output("Bed ensemble", "One band for each realization: GeoTIFF, or netCDF (.nc)."),
         raster_output("Ensemble mean", "Mean of the realizations.", "MEAN"),
         raster_output("Ensemble standard deviation", "Spread of the realizations.", "STD"),
     ]
+
+
+def file_output(label: str, filters: str, help: str) -> Parameter:
+    return _described(QgsProcessingParameterFileDestination("OUTPUT", label, filters), help)
 
 
 def folder_output(label: str, help: str) -> Parameter:

@@ -45,7 +45,7 @@ class BedSimProvider(QgsProcessingProvider):
         return missing_libraries()
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return ["tif", "tiff"]
+        return ["tif", "tiff", "nc"]
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
         return ["gpkg", "shp", "geojson", "fgb", "csv"]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
+from dataclasses import Field, fields
 from pathlib import Path
 from typing import Any
 
@@ -22,13 +22,14 @@ from ..bedsim_plugin.engine.survey.provinces import Provinces
 from ..bedsim_plugin.engine.survey.tracks import Tracks
 from ..bedsim_plugin.formats.interpretation import read_channels, read_mask, read_provinces
 from ..bedsim_plugin.formats.layer import Layer
-from ..bedsim_plugin.formats.picks.columns import ReadOptions
+from ..bedsim_plugin.formats.picks.options import ReadOptions
 from ..bedsim_plugin.formats.picks.survey import read_points, read_tracks
 from ..bedsim_plugin.formats.picks.text import TEXT_SUFFIXES
 from ..bedsim_plugin.formats.raster import Raster, open_raster
 from ..bedsim_plugin.layers.compat import plain
 from ..bedsim_plugin.layers.sources import crs_text, source_layer
 from .outputs import Outputs
+from .parameters import is_read_directly
 
 
 class Run:
@@ -50,13 +51,21 @@ class Run:
 
     def tracks(self, until: float, crs: str = "") -> Tracks:
         """The survey, in `crs` or else the CRS parameter. Reading takes the progress `until`."""
-        if self._given("CRS"):
-            crs = crs_text(self._read("Crs", "CRS"))
-            if not crs:
-                raise BedSimError(f'"{self._parameters["CRS"]}" is no known CRS.')
-        options = {item.name: self.text(item.name.upper()) or None for item in fields(ReadOptions)}
+        sources = [self.source("TRACKS")] if self._given("TRACKS") else []
+        if self._given("FILES"):
+            sources += map(Path, self._read("FileList", "FILES"))
+        if self._given("FOLDER"):
+            sources.append(Path(self._read("File", "FOLDER")))
+        options = {item.name: self._reading_option(item) for item in fields(ReadOptions)}
         progress = self.progress.part(0, until)
-        return read_tracks(self._picks("TRACKS"), crs=crs or None, progress=progress, **options)
+        return read_tracks(sources, crs=self.crs() or crs or None, progress=progress, **options)
+
+    def crs(self) -> str:
+        if not self._given("CRS"):
+            return ""
+        if crs := crs_text(self._read("Crs", "CRS")):
+            return crs
+        raise BedSimError(f'"{self._parameters["CRS"]}" is no known CRS.')
 
     def channels(self, crs: str) -> tuple[Channel, ...]:
         if not self._given("CHANNELS"):
@@ -73,7 +82,7 @@ class Run:
         inputs: dict[str, Any] = {"channels": self.channels(crs)}
         if self._given("EXTRA_POINTS"):
             inputs["extra_points"] = read_points(
-                self._picks("EXTRA_POINTS"), crs, self.progress.muted()
+                self.source("EXTRA_POINTS"), crs, self.progress.muted()
             )
         if self._given("MASK"):
             inputs["mask"] = read_mask(self.layer("MASK"), crs, self.progress)
@@ -92,15 +101,12 @@ class Run:
         return source_layer(source, getattr(self._parameters[name], "selectedFeaturesOnly", False))
 
     def raster(self, name: str) -> Raster:
-        layer = self._read("RasterLayer", name)
-        if layer is None:
-            raise BedSimError(self._algorithm.invalidRasterError(self._parameters, name))
-        return open_raster(layer.source())
+        return open_raster(self._raster_path(name))
 
     def text(self, name: str) -> str:
         return str(self._read("String", name)) if self._given(name) else ""
 
-    def _picks(self, name: str) -> Layer | Path:
+    def source(self, name: str) -> Layer | Path:
         """A text file that QGIS holds as a plain table is read directly: faster, and the same
         as on the command line."""
         value = self._parameters[name]
@@ -108,12 +114,29 @@ class Run:
             narrowed = value.selectedFeaturesOnly or value.featureLimit >= 0
             if narrowed or getattr(value, "filterExpression", ""):
                 return self.layer(name)
+            value = value.source.staticValue()
+        if is_read_directly(value):
+            return Path(value)
         layer = self._read("VectorLayer", name)
         if layer is not None and layer.providerType() == "ogr" and not layer.isModified():
             path = Path(layer.source())
             if path.suffix.lower() in TEXT_SUFFIXES and path.is_file() and not layer.isSpatial():
                 return path
         return self.layer(name)
+
+    def _raster_path(self, name: str) -> str:
+        layer = self._read("RasterLayer", name)
+        if layer is None:
+            raise BedSimError(self._algorithm.invalidRasterError(self._parameters, name))
+        return str(layer.source())
+
+    def _reading_option(self, option: Field[Any]) -> Any:
+        name, kind = option.name.upper(), option.metadata["kind"]
+        if not self._given(name):
+            return option.default
+        if kind == "raster":
+            return self._raster_path(name)
+        return self._read("Boolean" if kind == "switch" else "String", name)
 
     def _setting(self, name: str) -> Any:
         if not self._given(name.upper()):

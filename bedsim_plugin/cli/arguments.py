@@ -10,8 +10,10 @@ from typing import Any
 from ..engine.progress import Progress
 from ..engine.settings import SETTINGS
 from ..engine.survey.tracks import Tracks
-from ..formats.picks.columns import ReadOptions
+from ..formats.picks.options import ReadOptions
 from ..formats.picks.survey import read_tracks
+
+_METAVARS = {"column": "NAME", "raster": "FILE", "sql": "SQL"}
 
 
 def add_command(verbs: Any, run: Callable[[Namespace, Progress], None]) -> ArgumentParser:
@@ -29,7 +31,12 @@ def add_output(command: ArgumentParser, metavar: str, help: str) -> None:
 
 
 def add_tracks(command: ArgumentParser) -> None:
-    command.add_argument("tracks", nargs="+", metavar="TRACKS", help="text files or point layers")
+    command.add_argument(
+        "tracks",
+        nargs="+",
+        metavar="TRACKS",
+        help="text files, layers, folders or archives of picks",
+    )
     add_reading(command)
 
 
@@ -37,8 +44,12 @@ def add_reading(command: ArgumentParser) -> None:
     group = command.add_argument_group("reading tracks")
     group.add_argument("--crs", help="CRS of the result, and of x/y in a file that names none")
     for option in fields(ReadOptions):
-        metavar = "NAME" if option.name.endswith("column") else "SQL"
-        group.add_argument(flag(option.name), metavar=metavar, help=option.metadata["help"])
+        details = option.metadata
+        help = f"{details['label']}. {details['help']}"
+        if details["kind"] == "switch":
+            group.add_argument(flag(option.name), action="store_true", help=help)
+        else:
+            group.add_argument(flag(option.name), metavar=_METAVARS[details["kind"]], help=help)
 
 
 def tracks_from(options: Namespace, progress: Progress) -> Tracks:

@@ -9,6 +9,7 @@ from typing import Any
 from ..engine import method
 from ..engine.progress import Progress
 from ..engine.settings import SETTINGS, checked
+from ..engine.survey.thickness import as_surveyed, surface_as_surveyed
 from ..engine.survey.tracks import Tracks
 from ..formats.atomic import check_outputs
 from ..formats.beds import write_ensemble, write_surface
@@ -30,14 +31,17 @@ _READERS = {
 
 def add_commands(verbs: Any) -> None:
     command = add_command(verbs, simulate)
-    add_output(command, "OUT.tif", "the ensemble, one band a realization")
+    add_output(command, "OUT.tif|OUT.nc", "the ensemble, one band a realization")
     command.add_argument("--mean", metavar="OUT.tif", help="also write the ensemble mean")
     command.add_argument("--std", metavar="OUT.tif", help="also write its standard deviation")
+    command.add_argument(
+        "--member-files", action="store_true", help="also write OUT_001.tif and so on, one a member"
+    )
     command.add_argument("--provinces", metavar="FILE", help="polygons with a name field")
     _add_surface(command, SETTINGS)
 
     command = add_command(verbs, interpolate)
-    add_output(command, "OUT.tif", "the smooth surface")
+    add_output(command, "OUT.tif|OUT.nc", "the smooth surface")
     _add_surface(command, (*method.SURFACE_SETTINGS, "threads"))
 
     command = add_command(verbs, tracks)
@@ -68,9 +72,10 @@ def simulate(options: Namespace, progress: Progress) -> None:
     ensemble = method.simulate(survey, progress=progress.part(0.15, 0.45), **inputs)
     write_ensemble(
         options.output,
-        ensemble,
+        as_surveyed(ensemble, survey),
         mean=options.mean,
         std=options.std,
+        member_files=options.member_files,
         progress=progress.part(0.45, 1),
     )
     progress.info(f"Wrote {options.output}.")
@@ -80,7 +85,7 @@ def interpolate(options: Namespace, progress: Progress) -> None:
     """Make the smooth surface through the tracks and channels."""
     survey, inputs = _inputs(options, progress.part(0, 0.3))
     surface = method.interpolate(survey, progress=progress.part(0.3, 1), **inputs)
-    write_surface(options.output, surface)
+    write_surface(options.output, surface_as_surveyed(surface, survey))
     progress.info(f"Wrote {options.output}.")
 
 
@@ -105,7 +110,7 @@ def _inputs(options: Namespace, progress: Progress) -> tuple[Tracks, dict[str, A
     outputs = [given[name] for name in ("output", "mean", "std") if given.get(name)]
     for output in outputs:
         check_raster_name(output)
-    check_outputs(outputs, options.tracks)
+    check_outputs(outputs, [*options.tracks, *filter(None, [options.surface_dem])])
     survey = tracks_from(options, progress)
     for name, read in _READERS.items():
         if given.get(name):

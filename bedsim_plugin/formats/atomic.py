@@ -26,6 +26,8 @@ def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike] = ()) 
             raise BedSimError(f"{output} is {taken[output.resolve()]} too. Choose another name.")
         taken[output.resolve()] = "another output"
         _scratch_folder(output).rmdir()
+        if output.exists() and not os.access(output, os.W_OK):
+            raise BedSimError(f"Cannot write {output}: it is read-only. Choose another name.")
 
 
 @contextmanager

@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 import math
+import struct
 
 import numpy as np
-from osgeo import osr
+from osgeo import ogr, osr
 
 from ..engine.arrays import Array
+from ..engine.errors import BedSimError
+from ..engine.threads import available_threads, map_in_order
 from .gdal_errors import gdal_errors
 
 LON_LAT = "EPSG:4326"
-_POINTS_AT_ONCE = 200_000
+_POINTS_AT_ONCE = 65_536
+_LINE = struct.Struct("<BII")
+# Beyond these many degrees from its centre, a projection stretches lengths by about a tenth.
+_UTM_REACH, _POLAR_REACH = 24, 45
 
 
 def reference(crs: str) -> osr.SpatialReference:
@@ -32,6 +38,14 @@ def name_of(system: osr.SpatialReference | None) -> str:
     if system.GetAuthorityName(None) == "EPSG":
         return f"EPSG:{system.GetAuthorityCode(None)}"
     return str(system.ExportToWkt(["FORMAT=WKT2_2018"]))
+
+
+def checked(crs: str | None) -> str:
+    """The name of a CRS that a user gave, or "" for none."""
+    name = name_of(reference(str(crs))) if crs else ""
+    if crs and not name:
+        raise BedSimError(f'The CRS "{crs[:80]}" is no map CRS. Give one such as EPSG:3031.')
+    return name
 
 
 def label(crs: str) -> str:
@@ -57,17 +71,32 @@ def transform(x: Array, y: Array, source: str, target: str, what: str) -> tuple[
         f"{what} has coordinates that do not fit {label(source)}, or lie beyond the reach of "
         f"{label(target)}. Check its CRS and the order of its coordinates"
     )
-    result = np.column_stack([x, y])
+    east, north = np.empty(len(x)), np.empty(len(x))
+
+    def convert(first: int) -> None:
+        # As one line in WKB, the points pass through GDAL without becoming Python objects.
+        part = np.s_[first : first + _POINTS_AT_ONCE]
+        points = np.column_stack([x[part], y[part]]).astype("<f8", copy=False)
+        with gdal_errors(failure):
+            line = ogr.CreateGeometryFromWkb(_LINE.pack(1, 2, len(points)) + points.tobytes())
+            if line.Transform(osr.CoordinateTransformation(reference(source), reference(target))):
+                raise RuntimeError("some positions cannot be converted.")
+            moved = np.frombuffer(bytes(line.ExportToWkb(ogr.wkbNDR)), "<f8", offset=_LINE.size)
+        east[part], north[part] = moved.reshape(len(points), -1).T[:2]
+
     with gdal_errors(failure):
-        if reference(source).IsGeographic() and len(x) and np.abs(y).max() > 90:
-            raise RuntimeError(f"{np.abs(y).max():g} is no latitude.")
-        convert = osr.CoordinateTransformation(reference(source), reference(target))
-        for first in range(0, len(result), _POINTS_AT_ONCE):
-            part = result[first : first + _POINTS_AT_ONCE]
-            part[:] = np.array(convert.TransformPoints(part.tolist()))[:, :2]
-        if not np.isfinite(result).all():
+        if reference(source).IsGeographic() and len(x):
+            for values, largest, name in (y, 90, "latitude"), (x, 360, "longitude"):
+                if np.abs(values).max() > largest:
+                    raise RuntimeError(f"{np.abs(values).max():g} is no {name}.")
+        firsts = range(0, len(x), _POINTS_AT_ONCE)
+        if len(firsts) == 1:
+            convert(0)
+        else:
+            list(map_in_order(convert, firsts, available_threads()))
+        if not (np.isfinite(east).all() and np.isfinite(north).all()):
             raise RuntimeError("some positions cannot be converted.")
-    return result[:, 0].copy(), result[:, 1].copy()
+    return east, north
 
 
 def fitting_crs(x: Array, y: Array, crs: str, what: str) -> str:
@@ -78,13 +107,19 @@ def fitting_crs(x: Array, y: Array, crs: str, what: str) -> str:
     around = np.mean(np.cos(lat) * np.exp(1j * lon))
     longitude = math.degrees(np.angle(around))
     latitude = math.degrees(math.atan2(np.sin(lat).mean(), abs(around)))
-    wide = np.ptp(np.angle(np.exp(1j * lon) * np.conj(around), deg=True)) > 6
-    if latitude <= -60:
-        return "EPSG:3031"
+    aside = np.angle(np.exp(1j * lon) * np.conj(around), deg=True)
+    wide = np.ptp(aside) > 6
     in_greenland = (
         latitude >= 59 and -75 <= longitude <= -10 and not (latitude < 67 and longitude > -26)
     )
-    if latitude >= 84 or in_greenland or (latitude >= 60 and wide):
-        return "EPSG:3413"
+    polar = latitude <= -60 or latitude >= 84 or in_greenland or (latitude >= 60 and wide)
+    off_centre = 90 - np.degrees(lat) * np.sign(latitude) if polar else np.abs(aside) * np.cos(lat)
+    if np.quantile(off_centre, 0.99) > (_POLAR_REACH if polar else _UTM_REACH):
+        raise BedSimError(
+            f"The picks of {what} lie too far apart for one map projection. Choose one glacier or "
+            "region with a condition on the rows, or give the CRS."
+        )
+    if polar:
+        return "EPSG:3031" if latitude < 0 else "EPSG:3413"
     zone = int((longitude + 180) // 6) % 60 + 1
     return f"EPSG:{(32600 if latitude >= 0 else 32700) + zone}"

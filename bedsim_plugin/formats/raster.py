@@ -1,4 +1,4 @@
-"""North-up float32 GeoTIFFs, read and written one band at a time."""
+"""North-up float32 GeoTIFF and netCDF files, read and written one band at a time."""
 
 from __future__ import annotations
 
@@ -17,15 +17,16 @@ from ..engine.grid import Grid
 from . import crs
 from .atomic import PathLike, replacing
 from .gdal_errors import gdal_errors, required
+from .netcdf import as_in_geotiff, netcdf_writer
 from .provenance import check_format
 
 NODATA = -9999.0
-RASTER_SUFFIXES = ".tif", ".tiff"
+RASTER_SUFFIXES = ".tif", ".tiff", ".nc"
 
 
 def check_raster_name(path: PathLike) -> None:
     if Path(path).suffix.lower() not in RASTER_SUFFIXES:
-        raise BedSimError(f"Cannot write {path}: rasters are GeoTIFF, so end the name in .tif.")
+        raise BedSimError(f"Cannot write {path}: end the name in .tif (GeoTIFF) or .nc (netCDF).")
 
 
 @contextmanager
@@ -34,40 +35,51 @@ def raster_writer(
 ) -> Iterator[Callable[[Array], None]]:
     """A function that writes the next band. The file appears when the block ends well."""
     check_raster_name(path)
-    failure = f"Cannot write {path}"
+    writer = netcdf_writer if Path(path).suffix.lower() == ".nc" else _geotiff_writer
+    indices = iter(range(len(band_names)))
+    details = grid, band_names, metadata, NODATA, f"Cannot write {path}"
+    with replacing(path) as scratch, writer(scratch, *details) as write:
+        yield lambda values: write(next(indices), values)
+
+
+@contextmanager
+def _geotiff_writer(
+    path: Path,
+    grid: Grid,
+    band_names: Sequence[str],
+    metadata: Mapping[str, str],
+    nodata: float,
+    failure: str,
+) -> Iterator[Callable[[int, Array], None]]:
     # Random beds hardly compress, and compressing would take as long as making them.
     options = ["INTERLEAVE=BAND", "TILED=YES", "BIGTIFF=IF_SAFER"]
-    numbers = iter(range(1, len(band_names) + 1))
 
-    def write(values: Array) -> None:
-        number = next(numbers)
+    def write(index: int, values: Array) -> None:
         empty = np.isnan(values)
         known = values[~empty] if empty.any() else values
         with gdal_errors(failure):
-            band = dataset.GetRasterBand(number)
-            band.SetDescription(band_names[number - 1])
-            band.SetNoDataValue(NODATA)
+            band = dataset.GetRasterBand(index + 1)
+            band.SetDescription(band_names[index])
+            band.SetNoDataValue(nodata)
             if known.size:
                 figures = known.min(), known.max(), known.mean(), known.std()
                 band.SetStatistics(*map(float, figures))
-            band.WriteArray(np.where(empty, np.float32(NODATA), values))
+            band.WriteArray(np.where(empty, np.float32(nodata), values))
             band.FlushCache()
 
-    with replacing(path) as scratch:
-        try:
-            with gdal_errors(failure):
-                size = grid.columns, grid.rows, len(band_names)
-                driver = gdal.GetDriverByName("GTiff")
-                dataset = required(driver.Create(str(scratch), *size, gdal.GDT_Float32, options))
-                cell = grid.cell_size
-                dataset.SetGeoTransform((grid.west, cell, 0, grid.north, 0, -cell))
-                if grid.crs:
-                    dataset.SetSpatialRef(crs.reference(grid.crs))
-                dataset.SetMetadata(dict(metadata))
-            yield write
-        finally:
-            with gdal_errors(failure):
-                dataset = None
+    try:
+        with gdal_errors(failure):
+            size = grid.columns, grid.rows, len(band_names)
+            driver = gdal.GetDriverByName("GTiff")
+            dataset = required(driver.Create(str(path), *size, gdal.GDT_Float32, options))
+            dataset.SetGeoTransform((grid.west, grid.cell_size, 0, grid.north, 0, -grid.cell_size))
+            if grid.crs:
+                dataset.SetSpatialRef(crs.reference(grid.crs))
+            dataset.SetMetadata(dict(metadata))
+        yield write
+    finally:
+        with gdal_errors(failure):
+            dataset = None
 
 
 def write_raster(
@@ -106,7 +118,7 @@ def open_raster(path: PathLike) -> Raster:
         system = crs.name_of(dataset.GetSpatialRef())
         bands = range(1, dataset.RasterCount + 1)
         names = tuple(dataset.GetRasterBand(number).GetDescription() for number in bands)
-        metadata = dataset.GetMetadata()
+        metadata, names = as_in_geotiff(dataset.GetMetadata(), names)
     if (
         skew_x
         or skew_y

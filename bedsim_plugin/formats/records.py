@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -63,6 +64,10 @@ def write_records(path: PathLike, *layers: Records, progress: Progress = UNHEARD
         try:
             for records in layers:
                 _write_layer(dataset, records, driver, progress)
+        except BaseException as error:
+            # The frames would keep the file open until after its folder is gone.
+            traceback.clear_frames(error.__traceback__)
+            raise
         finally:
             dataset = None
         if driver == "CSV" and layers[0].crs:

@@ -98,13 +98,16 @@ def _clearest_nodes(place: Array, flight: Array, progress: Progress) -> _Nodes |
         if not reach.any():
             return best
         share = _headings(near, sample)[1][reach > 0].mean()
+        if best_share >= _CLEARLY_LINES:
+            # The first merging that shows lines still leaves a few nodes side by side.
+            return nodes if share >= _CLEARLY_LINES else best
         if (
             share > max(best_share, _BARELY_LINES + len(sample) ** -0.5)
             and len(nodes.place) <= _MOST_NODES
         ):
             best, best_share = nodes, share
         # Once merging blurs what was clear, merging more will not help.
-        if best_share >= _CLEARLY_LINES or share < best_share - _BLURRED:
+        if (best_share >= _CLEARLY_LINES and not radius) or share < best_share - _BLURRED:
             return best
         radius = 1.6 * max(radius, float(np.median(reach[reach > 0])))
         nodes = _merged(place, flight, nodes, radius, near)

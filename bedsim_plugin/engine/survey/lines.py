@@ -23,7 +23,8 @@ def step_lengths(x: Array, y: Array) -> Array:
     steps = np.zeros(len(x))
     np.subtract(x[1:], x[:-1], out=steps[1:])
     steps *= steps
-    steps[1:] += np.square(y[1:] - y[:-1])
+    northward = y[1:] - y[:-1]
+    steps[1:] += np.square(northward, out=northward)
     return np.sqrt(steps, out=steps)
 
 

@@ -12,6 +12,8 @@ from .chains import Chains, Neighbours, find_chains
 
 _FEWEST_PICKS = 20
 _PICKS_JUDGED = 20_000
+# Few enough to stay in the processor's cache.
+_PICKS_AT_ONCE = 50_000
 
 
 class Order(NamedTuple):
@@ -77,8 +79,8 @@ def _long_step(x: Array, y: Array, flight: Array) -> float:
 
 def _headway(x: Array, y: Array, flight: Array, steps: int) -> float:
     """How many times farther so many steps lead than one does: 1 for rows in no order."""
-    first = len(x) // 2 - min(len(x) // 2, 5 * _PICKS_JUDGED)
-    part = np.s_[first : first + 10 * _PICKS_JUDGED]
+    first = len(x) // 2 - min(len(x) // 2, _PICKS_JUDGED)
+    part = np.s_[first : first + 2 * _PICKS_JUDGED]
     place = x[part] + 1j * y[part]
     moved = np.append(True, place[1:] != place[:-1])
     place, flight = place[moved], flight[part][moved]
@@ -113,8 +115,13 @@ def _some_tiles(x: Array, y: Array) -> Array:
         return np.arange(len(x))
 
     def in_tiles(values: Array, centre: float) -> Array:
-        tile = np.rint((values - centre) / size).astype(np.int32)
-        return np.flatnonzero(tile & (every - 1) == 0)
+        found = []
+        for first in range(0, len(values), _PICKS_AT_ONCE):
+            tile = np.rint((values[first : first + _PICKS_AT_ONCE] - centre) / size).astype(
+                np.int32
+            )
+            found.append(first + np.flatnonzero(tile & (every - 1) == 0))
+        return np.concatenate(found)
 
     rows = in_tiles(x, x[len(x) // 2])
     return rows[in_tiles(y[rows], y[len(y) // 2])]

@@ -10,33 +10,38 @@ import numpy as np
 from osgeo import ogr
 
 from ...engine.arrays import Array
-from ...engine.errors import BedSimError
 from ...engine.progress import Progress
 from ..gdal_errors import gdal_errors, required
 from ..layer import Layer
-from .table import GEOMETRY, ColumnBuilder, Columns, Table, as_numbers
+from .table import BLOCK, GEOMETRY, ColumnBuilder, Columns, NoPicks, Table, as_numbers
 
 _FEATURES_AT_ONCE = 20_000
 _PLAIN_POINTS = {b"\x01\x01\x00\x00\x00": 2, b"\x01\xe9\x03\x00\x00": 3}
 
 
 def layer_table(layer: Layer) -> Table:
-    names = layer.fields
+    names, kind = layer.fields, "table"
     if layer.has_geometry:
         first = next((blob for blob, _ in layer.features([]) if blob), b"")
         has_z = np.isfinite(_vertices(first, layer.source)[:, 2]).any()
         names += GEOMETRY if has_z else GEOMETRY[:2]
-    return Table(layer.source, names, layer.crs, partial(_read, layer))
+        kind = "point layer"
+        if first and ogr.CreateGeometryFromWkb(first).GetDimension() == 1:
+            if not has_z:
+                raise NoPicks(f"{layer.source} holds lines without z. Give points or 3-D lines.")
+            names, kind = (*names, BLOCK), "line layer"
+    return Table(layer.source, names, layer.crs, partial(_read, layer), kind, max(layer.count, 0))
 
 
 def _read(layer: Layer, numeric: Sequence[str], text: Sequence[str], progress: Progress) -> Columns:
     builder = ColumnBuilder(numeric, text)
-    fields = [name for name in dict.fromkeys([*numeric, *text]) if name not in GEOMETRY]
+    fields = [name for name in dict.fromkeys([*numeric, *text]) if name not in (*GEOMETRY, BLOCK)]
     features, done = iter(layer.features(fields)), 0
     while batch := list(islice(features, _FEATURES_AT_ONCE)):
         progress.advance(min(done / max(layer.count, 1), 1), f"Reading {layer.source}")
         blobs, rows = zip(*batch)
         values = dict(zip(fields, zip(*rows)))
+        values[BLOCK] = tuple(range(done + 1, done + len(batch) + 1))
         points, repeats = _coordinates(blobs, layer.source)
         for name in numeric:
             if name in GEOMETRY:
@@ -72,7 +77,7 @@ def _vertices(blob: bytes, source: str) -> Array:
         with gdal_errors(f"{source} has a broken geometry"):
             geometry = required(ogr.CreateGeometryFromWkb(blob))
         if geometry.GetDimension() > 1:
-            raise BedSimError(f"{source} holds polygons. Picks must be points or 3-D lines.")
+            raise NoPicks(f"{source} holds polygons. Picks must be points or 3-D lines.")
         parts = [geometry.GetGeometryRef(index) for index in range(geometry.GetGeometryCount())]
         for part in parts or [geometry]:
             found += [(*point, np.nan)[:3] for point in part.GetPoints() or []]

@@ -1,4 +1,4 @@
-"""Finding out how a text table was saved: its encoding, delimiter and header."""
+"""Finding out how a text table was saved: its encoding, delimiter, header and decimal mark."""
 
 from __future__ import annotations
 
@@ -7,62 +7,108 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from ...engine.errors import BedSimError
-from .table import parse_number
+from .names import is_unit, role_of
+from .numbers import decimal_mark
+from .table import BLANKS, NoPicks, parse_number
 
 COMMENT_MARKS = "#", "%", "/", "!"
+# In Geosoft's XYZ, which BAS uses, a line such as "Line 12" heads each block of rows.
+BLOCK_HEADING = re.compile(
+    r"^[ \t]*((?:line|tie|trend|flight)[ \t]+[^\s,;]+)[ \t]*$", re.IGNORECASE | re.MULTILINE
+)
 _SAMPLE_BYTES = 1 << 18
+_ROWS_JUDGED = 150
 _DELIMITERS = "\t", ";", "|", ",", None
 _UNIT = re.compile(r"\(.*\)|\[.*\]")
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`delimiter` is None for runs of blanks. The rows start after `skipped_lines` lines."""
+    """`delimiter` is None for runs of blanks. The rows start after `skipped_lines` lines.
+
+    `decimal` is "" where it is not known. `notes` is the text above the rows.
+    """
 
     encoding: str
     delimiter: str | None
     names: tuple[str, ...]
     skipped_lines: int
+    decimal: str
+    in_blocks: bool
+    notes: str
+    estimated_rows: int
 
 
 def is_row(line: str) -> bool:
-    text = line.strip(' \t\r\n,;|"\x1a\ufeff')
-    return bool(text) and not line.lstrip().startswith(COMMENT_MARKS)
+    text = line.strip(' \t\r\n,;|"\x1a\ufeff\x0c\u00a0')
+    if not text or BLOCK_HEADING.match(line):
+        return False
+    return not line.lstrip(' \t"\ufeff').startswith(COMMENT_MARKS)
 
 
 def split(line: str, delimiter: str | None) -> list[str]:
-    if delimiter is None:
-        return [part.strip('"') for part in re.findall(r'"[^"]*"|\S+', line)]
     if '"' not in line:
         return line.split(delimiter)
+    if delimiter is None:
+        return [part.strip('"') for part in re.findall(r'"[^"]*"|\S+', line)]
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
 
 
-def find_layout(path: Path) -> Layout:
+def first_lines(path: Path) -> tuple[str, list[str], float]:
+    """The encoding, the lines at the start of the file, and what share of it they are."""
     with path.open("rb") as file:
         head = file.read(_SAMPLE_BYTES)
     encoding = _encoding(head)
     text = head.decode(encoding, "replace")
     if "\0" in text:
-        raise BedSimError(f"{path} is not a text table: it holds binary data.")
+        raise BedSimError(f"{path} is not a text table: it holds binary data. Save it as CSV.")
     lines = re.split(r"\r\n|\r|\n", text)
-    if len(head) == _SAMPLE_BYTES:
-        lines.pop()
+    if len(head) < _SAMPLE_BYTES:
+        return encoding, lines, 1.0
+    return encoding, lines[:-1], len(head) / path.stat().st_size
+
+
+def find_layout(path: Path) -> Layout:
+    encoding, lines, share = first_lines(path)
+    judged = list(islice((n for n, line in enumerate(lines) if is_row(line)), _ROWS_JUDGED))
     try:
-        options = [(_data_rows(lines, delimiter), delimiter) for delimiter in _DELIMITERS]
+        options = [(_data_rows(lines, judged, delimiter), delimiter) for delimiter in _DELIMITERS]
         most = max(len(rows) for rows, _ in options)
         if not most:
-            raise BedSimError(
+            raise NoPicks(
                 f"{path} holds no picks: no row has numbers for a position and an elevation."
             )
-        rows, delimiter = next(option for option in options if 2 * len(option[0]) >= most)
-        names, skipped = _header(lines[: min(rows)], delimiter, Counter(rows.values()))
+        # With decimal commas, a comma splits the rows too, but into what the header does not.
+        readings = [
+            (*_header(lines[: min(rows)], delimiter, rows), rows, delimiter)
+            for rows, delimiter in options
+            if 2 * len(rows) >= most
+        ]
+        names, skipped, rows, delimiter = max(readings, key=lambda item: _known(item[0]) >= 2)
     except csv.Error as error:
-        raise BedSimError(f"{path} is not a text table: {error}.") from error
-    return Layout(encoding, delimiter, names, skipped)
+        raise BedSimError(f"{path} is not a text table: {error}. Save it as CSV.") from error
+    # Other columns, such as remarks or lists, have no say in how numbers are written.
+    telling = [n for n, name in enumerate(names) if role_of(name) not in (None, "track", "flight")]
+    fields = (
+        text
+        for row in rows.values()
+        for number, text in enumerate(row)
+        if len(telling) < 3 or number in telling
+    )
+    return Layout(
+        encoding,
+        delimiter,
+        names,
+        skipped,
+        decimal_mark(fields, delimiter),
+        any(map(BLOCK_HEADING.match, lines[skipped:])),
+        "\n".join(lines[: min(rows)]),
+        round(len(lines) / share),
+    )
 
 
 def _encoding(head: bytes) -> str:
@@ -71,55 +117,102 @@ def _encoding(head: bytes) -> str:
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     for encoding, high_bytes in ("utf-16-le", head[1::2]), ("utf-16-be", head[::2]):
-        if high_bytes.count(0) > 0.9 * len(high_bytes) > 0:
+        if high_bytes.count(0) > 0.8 * len(high_bytes) > 0:
             return encoding
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        return "cp1252"
+        return "utf-8-sig" if head.startswith(codecs.BOM_UTF8) else "cp1252"
     return "utf-8-sig"
 
 
-def _count_numbers(fields: list[str]) -> int:
-    texts = (re.sub(r"(?<=\d)[,.'\u00a0\u202f](?=\d)", "", field) for field in fields)
-    return sum(parse_number(text) is not None and any(map(str.isdigit, text)) for text in texts)
+def _is_number(field: str) -> bool:
+    text = re.sub(r"(?<=\d)[,.'\u2019\u00a0\u202f ](?=\d{3})|(?<=\d),(?=\d)", "", field)
+    return parse_number(text) is not None and any(map(str.isdigit, text))
 
 
-def _data_rows(lines: list[str], delimiter: str | None) -> dict[int, int]:
-    """The number of fields in each line that this delimiter turns into a row of numbers."""
-    rows = {}
-    for number, line in enumerate(lines[:500]):
-        if is_row(line):
-            fields = split(line, delimiter)
-            if _count_numbers(fields) >= 2:
-                rows[number] = len(fields)
-    # Titles can hold numbers too, but they differ from the rows in their number of fields.
-    usual = Counter(rows.values()).most_common(1)
-    first = next((number for number, width in rows.items() if width == usual[0][0]), 0)
-    return {number: width for number, width in rows.items() if number >= first}
+def _data_rows(lines: list[str], judged: list[int], delimiter: str | None) -> dict[int, list[str]]:
+    """The fields of each line that this delimiter turns into a row of numbers."""
+    rows, shapes = {}, {}
+    for number in judged:
+        fields = split(lines[number], delimiter)
+        numeric = [_is_number(field) for field in fields]
+        if sum(numeric) >= 2:
+            rows[number] = fields
+            words = (
+                not is_number and field.strip().lower() not in BLANKS
+                for is_number, field in zip(numeric, fields)
+            )
+            shapes[number] = len(fields), sum(words), sum(numeric)
+    if not rows:
+        return {}
+    # Titles can hold numbers too, but they differ from the rows in their fields.
+    width = Counter(shape[0] for shape in reversed(shapes.values())).most_common(1)[0][0]
+    wordy = max(shape[1] for number, shape in list(shapes.items())[len(shapes) // 2 :])
+    like_rows = (n for n, (size, words, _) in shapes.items() if size == width and words <= wordy)
+    first = next(like_rows, min(rows))
+    return {number: fields for number, fields in rows.items() if number >= first}
+
+
+def _known(names: tuple[str, ...] | list[str]) -> int:
+    return sum(role_of(name) is not None for name in names)
 
 
 def _header(
-    lines: list[str], delimiter: str | None, widths: Counter[int]
+    lines: list[str], delimiter: str | None, rows: dict[int, list[str]]
 ) -> tuple[tuple[str, ...], int]:
-    """The names in the last line before the rows that fits them, and the lines to skip."""
-    width = widths.most_common(1)[0][0]
+    """The names in the line before the rows that fits them best, and the lines to skip."""
+    width = Counter(map(len, rows.values())).most_common(1)[0][0]
     candidates = []
     for number, line in enumerate(lines):
-        names = _names(line.lstrip("".join(COMMENT_MARKS) + " \ufeff"), delimiter)
-        named = [name for name in names if re.search(r"[^\W\d_]", _UNIT.sub("", name))]
-        if len(named) >= 2 and len(set(named)) > len(named) / 2 and not _count_numbers(names):
-            fits = len(names) == width or (delimiter is not None and 2 * len(names) > width)
-            if fits:
-                candidates.append((is_row(line), len(names) == width, number, names))
+        names = _names(line, delimiter, width)
+        named = [
+            name
+            for name in names
+            if re.search(r"[^\W\d_]", _UNIT.sub("", name)) and name.lower() not in BLANKS
+        ]
+        known = _known(names) >= 2
+        fits = len(names) == width or (delimiter is not None and 2 * len(names) > width)
+        distinct = len(named) >= 2 and len(set(named)) > len(named) / 2
+        if (
+            fits
+            and distinct
+            and (known or not any(map(_is_number, names)))
+            and not _are_units(names)
+        ):
+            rank = known and len(names) == width, known, is_row(line), len(names) == width
+            candidates.append((rank, number, names))
     if not candidates:
-        return tuple(f"column {number + 1}" for number in range(width)), len(lines)
-    _, _, number, names = max(candidates)
+        # The rows may begin with a block's heading.
+        skipped = next((n for n, line in enumerate(lines) if BLOCK_HEADING.match(line)), len(lines))
+        return tuple(f"column {number + 1}" for number in range(width)), skipped
+    _, number, names = max(candidates)
+    while number + 1 < len(lines) and re.fullmatch(r"[-=_+|:\s,;]+", lines[number + 1]):
+        number += 1
+    units = _names(lines[number + 1], delimiter, 0) if number + 1 < len(lines) else []
+    if len(units) == len(names) and _are_units(units):
+        names = [
+            f"{name} ({unit.strip('()[]')})" if is_unit(unit) else name
+            for name, unit in zip(names, units)
+        ]
+        number += 1
     return tuple(names), number + 1
 
 
-def _names(line: str, delimiter: str | None) -> list[str]:
-    if delimiter is None:
-        # "bed (m)" is one name.
-        line = re.sub(r"\s+(?=[(\[])", "", line)
-    return [name.strip() for name in split(line, delimiter)]
+def _are_units(fields: list[str]) -> bool:
+    plain = not any(map(_is_number, fields)) and not _known(fields)
+    return plain and sum(map(is_unit, fields)) >= 2
+
+
+def _names(line: str, delimiter: str | None, width: int) -> list[str]:
+    line = line.lstrip("".join(COMMENT_MARKS) + " \ufeff")
+    if delimiter is not None:
+        return [name.strip() for name in split(line, delimiter)]
+    # "bed (m)" is one name. So is "Bed elevation", where wider gaps part the columns.
+    ways = (
+        re.findall(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?', line),
+        re.split(r"\s{2,}|\t", line.strip()),
+        re.split(r"\s*,\s*", line.strip()),
+        line.partition(":")[2].split(),
+    )
+    return [name.strip('"') for name in next((w for w in ways if len(w) == width), line.split())]

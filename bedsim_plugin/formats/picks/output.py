@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...engine.arrays import Array
 from ...engine.progress import UNHEARD, Progress
 from ...engine.survey.provinces import Provinces
 from ...engine.survey.tracks import Tracks
@@ -19,22 +20,21 @@ _POINT = struct.Struct("<BIdd")
 _ROWS_AT_ONCE = 50_000
 
 
+def point_rows(x: Array, y: Array, columns: Sequence[Array]) -> Iterator[Feature]:
+    for first in range(0, len(x), _ROWS_AT_ONCE):
+        lists = (values[first : first + _ROWS_AT_ONCE].tolist() for values in (x, y, *columns))
+        for east, north, *row in zip(*lists):
+            yield _POINT.pack(1, 1, east, north), row
+
+
 def track_records(tracks: Tracks, provinces: Provinces | None = None) -> Records:
     fields: dict[str, type] = {"track": int, "distance": float, "x": float, "y": float, "z": float}
-
-    def rows() -> Iterator[Feature]:
-        for first in range(0, len(tracks), _ROWS_AT_ONCE):
-            part = slice(first, first + _ROWS_AT_ONCE)
-            columns = [getattr(tracks, name)[part] for name in fields]
-            if provinces is not None:
-                columns.append(
-                    np.array(provinces.names)[provinces.at(tracks.x[part], tracks.y[part])]
-                )
-            for row in zip(*(column.tolist() for column in columns)):
-                yield _POINT.pack(1, 1, row[2], row[3]), row
-
-    named = fields if provinces is None else {**fields, "province": str}
-    return Records("tracks", "Point", tracks.crs, named, len(tracks), rows(), provenance("tracks"))
+    columns = [getattr(tracks, name) for name in fields]
+    if provinces is not None:
+        fields["province"] = str
+        columns.append(np.array(provinces.names, object)[provinces.at(tracks.x, tracks.y)])
+    rows = point_rows(tracks.x, tracks.y, columns)
+    return Records("tracks", "Point", tracks.crs, fields, len(tracks), rows, provenance("tracks"))
 
 
 def write_tracks(path: PathLike, tracks: Tracks, progress: Progress = UNHEARD) -> None:

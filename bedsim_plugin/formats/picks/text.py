@@ -5,7 +5,8 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -15,116 +16,217 @@ from ...engine.arrays import Array
 from ...engine.errors import BedSimError
 from ...engine.progress import Progress
 from .. import crs
-from .layout import COMMENT_MARKS, Layout, find_layout, is_row, split
-from .table import ColumnBuilder, Columns, Table, as_numbers
+from .layout import BLOCK_HEADING, COMMENT_MARKS, Layout, find_layout, is_row, split
+from .numbers import plain_number
+from .table import BLOCK, ColumnBuilder, Columns, Table, as_numbers
 
 TEXT_SUFFIXES = ".csv", ".tsv", ".txt", ".xyz", ".dat", ".asc", ".tab"
-_CHARACTERS_AT_ONCE = 1 << 21
+_CHARACTERS_AT_ONCE = 1 << 18
+_MOST_LINES_IN_A_FIELD = 50
+_LABEL_BYTES = 32
 
 
 def open_text(path: Path) -> Table:
-    """A table whose CRS is that of the .prj file beside it, if there is one."""
+    """A table whose CRS is that of the .prj file beside it, or an EPSG code above its rows."""
     try:
         layout = find_layout(path)
         sidecar = path.with_suffix(".prj")
         wkt = sidecar.read_text("utf-8-sig", "replace").strip() if sidecar.is_file() else ""
     except OSError as error:
         raise BedSimError(f"Cannot read {path}: {error.strerror}.") from error
-    system = crs.name_of(crs.reference(wkt)) if wkt else ""
-    return Table(str(path), layout.names, system, partial(_read, path, layout))
+    try:
+        system = crs.name_of(crs.reference(wkt)) if wkt else _noted_crs(layout.notes)
+    except BedSimError as error:
+        raise BedSimError(f"{sidecar if wkt else path}: {error}") from error
+    names = (*layout.names, BLOCK) if layout.in_blocks else layout.names
+    is_xyz = layout.delimiter is None and (layout.in_blocks or path.suffix.lower() == ".xyz")
+    kind = "XYZ line data" if is_xyz else "delimited text"
+    return Table(
+        str(path), names, system, partial(_read, path, layout), kind, layout.estimated_rows
+    )
+
+
+def _noted_crs(notes: str) -> str:
+    """The one map projection that the notes name. Others may be datums of the heights."""
+    codes = {f"EPSG:{code}" for code in re.findall(r"EPSG[:_ ]{0,2}(\d{4,5})\b", notes, re.I)}
+    projected = [code for code in codes if crs.reference(code).IsProjected()]
+    return projected[0] if len(projected) == 1 else ""
 
 
 def _read(
     path: Path, layout: Layout, numeric: Sequence[str], text: Sequence[str], progress: Progress
 ) -> Columns:
     builder = ColumnBuilder(numeric, text)
-    size, lines_done = path.stat().st_size, layout.skipped_lines
-    with path.open("rb") as raw, io.TextIOWrapper(raw, layout.encoding, "replace") as file:
-        for _ in range(layout.skipped_lines):
-            file.readline()
-        while run := file.read(_CHARACTERS_AT_ONCE):
-            run += file.readline()
-            progress.advance(raw.tell() / size, f"Reading {path.name}")
-            found = _regular_run(run, layout, numeric, text) or _irregular_run(
-                run, layout, numeric, text, path, lines_done
-            )
+    parser = _Parser(path, layout, numeric, [name for name in text if name != BLOCK])
+    lines_done, heading = layout.skipped_lines, ""
+    for run in _runs(path, layout, progress):
+        for number, part in enumerate(BLOCK_HEADING.split(run) if layout.in_blocks else [run]):
+            if number % 2:
+                heading = " ".join(part.split())
+                continue
+            found, lines = parser.parse(part, lines_done)
             for name, values in zip(numeric, found):
                 builder.add_numbers(name, values)
-            for name, values in zip(text, found[len(numeric) :]):
+            for name, values in zip(parser.text, found[len(numeric) :]):
                 builder.add_text(name, values)
-            lines_done += run.count("\n")
+            if BLOCK in text:
+                builder.add_text(BLOCK, np.full(len(found[0]), heading))
+            lines_done += lines
     return builder.finish()
 
 
-def _regular_run(
-    run: str, layout: Layout, numeric: Sequence[str], text: Sequence[str]
-) -> list[Array] | None:
-    """The numeric and then the text columns, or None unless every row is plain and complete."""
-    if '"' in run or not run.strip() or set(numeric) & set(text):
-        return None
-    if any(mark in run and re.search(f"^ *{mark}", run, re.MULTILINE) for mark in COMMENT_MARKS):
-        return None
-    kinds = ["f8" if name in numeric else "O" if name in text else "U1" for name in layout.names]
-    if layout.delimiter != "," and "," in run:
-        if _GROUPED.search(run):
-            return None
-        run = run.replace(",", ".")
+def _runs(path: Path, layout: Layout, progress: Progress) -> Iterator[str]:
     try:
-        rows = np.loadtxt(run.split("\n"), ",".join(kinds), None, layout.delimiter, ndmin=1)
-    except (ValueError, IndexError):
+        size = path.stat().st_size
+        with path.open("rb") as raw, io.TextIOWrapper(raw, layout.encoding, "replace") as file:
+            for _ in range(layout.skipped_lines):
+                file.readline()
+            while run := file.read(_CHARACTERS_AT_ONCE):
+                run += file.readline()
+                for _ in range(_MOST_LINES_IN_A_FIELD):
+                    if '"' not in run or run.count('"') % 2 == 0:
+                        break
+                    run += file.readline()
+                progress.advance(raw.tell() / size, f"Reading {path.name}")
+                yield run
+    except OSError as error:
+        raise BedSimError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+@dataclass(frozen=True)
+class _Parser:
+    path: Path
+    layout: Layout
+    numeric: Sequence[str]
+    text: Sequence[str]
+
+    def parse(self, run: str, lines_before: int) -> tuple[list[Array], int]:
+        """The numeric and then the text columns, and the number of line ends."""
+        lines = run.split("\n")
+        found = self._regular(run, lines) or self._irregular(lines, lines_before)
+        return found, len(lines) - 1
+
+    def _regular(self, run: str, lines: list[str]) -> list[Array] | None:
+        """None unless every row is plain and complete."""
+        layout = self.layout
+        if '"' in run or "\0" in run or run.isspace() or not run:
+            return None
+        if any(mark in run and re.search(f"^[ \t]*{mark}", run, re.M) for mark in COMMENT_MARKS):
+            return None
+        swapped = layout.decimal == "," and layout.delimiter != ","
+        if swapped:
+            # Exchanged, so that a thousands point fails and labels can be put back.
+            run = run.translate(_SWAP)
+            lines = run.split("\n")
+        elif layout.decimal == "," and "." in run:
+            return None
+        found = self._load(lines) or self._load(self._gaps_filled(run).split("\n"))
+        if found and swapped and self.text:
+            found[len(self.numeric) :] = map(_swapped_back, found[len(self.numeric) :])
+        return found
+
+    def _load(self, lines: list[str]) -> list[Array] | None:
+        names, delimiter = self.layout.names, self.layout.delimiter
+        # Bytes are the quickest way to hold a label, where it is short and Latin-1.
+        for label in f"S{_LABEL_BYTES}", "O":
+            kinds = [
+                label if n in self.text else "f8" if n in self.numeric else "U1" for n in names
+            ]
+            try:
+                rows = np.loadtxt(lines, np.dtype(",".join(kinds)), None, delimiter, ndmin=1)
+                columns = {
+                    name: rows[f"f{names.index(name)}"] for name in (*self.numeric, *self.text)
+                }
+                labels = [columns[name] for name in self.text]
+                if label == "O" or not any(map(_may_be_cut, labels)):
+                    return [columns[name].astype(np.float64) for name in self.numeric] + labels
+            except (ValueError, IndexError):
+                if not self.text or all(map(str.isascii, lines)):
+                    break
         return None
-    return [rows[f"f{layout.names.index(name)}"].copy() for name in (*numeric, *text)]
 
+    def _gaps_filled(self, run: str) -> str:
+        mark = self.layout.delimiter
+        if mark is None:
+            return re.sub(r"\*(?<!\S\*)(?!\S)", "nan", run)
+        if f"\n{mark * (len(self.layout.names) - 1)}\n" in f"\n{run}\n":
+            return mark
+        for gap in mark + mark, mark + mark, mark + "\n", "\n" + mark:
+            run = run.replace(gap, "nan".join(gap))
+        return run
 
-def _irregular_run(
-    run: str, layout: Layout, numeric: Sequence[str], text: Sequence[str], path: Path, before: int
-) -> list[Array]:
-    rows, numbers = [], []
-    width = len(layout.names)
-    for number, line in enumerate(run.split("\n"), start=before + 1):
-        if not is_row(line):
-            continue
-        try:
-            fields = split(line.strip("\x1a\ufeff"), layout.delimiter)
-        except csv.Error as error:
-            raise BedSimError(f"Line {number} of {path} cannot be read: {error}.") from error
-        if [field.strip() for field in fields] == list(layout.names):
-            continue
-        if len(fields) != width and not _only_blanks_differ(fields, layout):
-            raise BedSimError(
-                f"Line {number} of {path} has {len(fields)} values, but the header names {width} "
-                "columns. Correct or delete the line."
+    def _irregular(self, lines: list[str], before: int) -> list[Array]:
+        numbered = list(self._rows(lines, before))
+
+        def column(name: str) -> list[str]:
+            index = self.layout.names.index(name)
+            return [fields[index] for _, fields in numbered]
+
+        def parsed(name: str) -> Array:
+            values, decimal = column(name), self.layout.decimal
+            if re.search("[^-+0-9eE|]" if decimal == "," else "[^-+0-9.eE|]", "|".join(values)):
+                values = [plain_number(value, decimal) for value in values]
+            return as_numbers(
+                values, lambda row: f'Line {numbered[row][0]} of {self.path}, column "{name}",'
             )
-        rows.append(fields + [""] * (width - len(fields)))
-        numbers.append(number)
 
-    def column(name: str) -> list[str]:
-        index = layout.names.index(name)
-        return [row[index] for row in rows]
+        return [*map(parsed, self.numeric), *(np.array(column(name), object) for name in self.text)]
 
-    def parsed(name: str) -> Array:
-        values = [_plain_number(value, layout.delimiter) for value in column(name)]
-        return as_numbers(values, lambda row: f'Line {numbers[row]} of {path}, column "{name}",')
+    def _rows(self, lines: list[str], before: int) -> Iterator[tuple[int, list[str]]]:
+        names, delimiter = self.layout.names, self.layout.delimiter
+        index, notes = 0, set(self.layout.notes.split("\n"))
+        while index < len(lines):
+            line, number = lines[index], before + index + 1
+            index += 1
+            # Files joined end to end repeat their titles and headers.
+            if not is_row(line) or (line.lstrip("\ufeff") in notes and _is_wordy(line)):
+                continue
+            if delimiter and line.count('"') % 2:
+                line, index = _with_quote_closed(lines, index - 1, delimiter)
+            try:
+                fields = split(line.strip("\x1a\ufeff"), delimiter)
+            except csv.Error as error:
+                raise BedSimError(f"Line {number} of {self.path} is broken: {error}.") from error
+            if len(fields) != len(names) and not self._may_differ(fields):
+                raise BedSimError(
+                    f"Line {number} of {self.path} has {len(fields)} values, but the header names "
+                    f"{len(names)} columns. Correct or delete the line."
+                )
+            yield number, fields + [""] * (len(names) - len(fields))
 
-    return [*map(parsed, numeric), *(np.array(column(name), object) for name in text)]
+    def _may_differ(self, fields: list[str]) -> bool:
+        """Spreadsheets add empty columns at the end of some rows, and drop them from others."""
+        names = self.layout.names
+        shorter = min(len(fields), len(names))
+        if self.layout.delimiter is None or "".join(fields[shorter:]).strip():
+            return False
+        return not any(name in self.numeric for name in names[shorter:])
 
 
-def _only_blanks_differ(fields: list[str], layout: Layout) -> bool:
-    """Spreadsheets add empty columns at the end of some rows, and not of others."""
-    shorter = min(len(fields), len(layout.names))
-    return not any(item.strip() for item in (*fields[shorter:], *layout.names[shorter:]))
+_SWAP = str.maketrans(",.", ".,")
 
 
-_GROUPED = re.compile(r"\d[.,]\d{3}[.,]\d")
+def _is_wordy(line: str) -> bool:
+    return bool(re.match(r"""[\s"'\ufeff]*[^\W\d]""", line))
 
 
-def _plain_number(value: str, delimiter: str | None) -> str:
-    """The value without thousands separators, and with a decimal point."""
-    value = re.sub(r"(?<=\d)['\u00a0\u202f ](?=\d{3}\b)", "", value.strip())
-    if re.fullmatch(r"[+-]?\d{1,3}(,\d{3})+\.\d*|[+-]?\d{1,3}(,\d{3}){2,}", value):
-        return value.replace(",", "")
-    if re.fullmatch(r"[+-]?\d{1,3}(\.\d{3})+,\d*|[+-]?\d{1,3}(\.\d{3}){2,}", value):
-        return value.replace(".", "").replace(",", ".")
-    if delimiter == "," and re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", value):
-        return value
-    return value.replace(",", ".")
+def _swapped_back(labels: Array) -> Array:
+    distinct, index = np.unique(labels, return_inverse=True)
+    texts = (item.decode("latin-1") if isinstance(item, bytes) else item for item in distinct)
+    return np.array([text.translate(_SWAP) for text in texts], object)[index]
+
+
+def _may_be_cut(labels: Array) -> bool:
+    return bool(labels[:, None].view(np.uint8)[:, -1].any())
+
+
+def _with_quote_closed(lines: list[str], first: int, delimiter: str) -> tuple[str, int]:
+    """A row whose quoted field goes on over line ends, and the index of the line after it."""
+    mark = re.escape(delimiter)
+    if re.search(f'(^|{mark}) *"([^"]|"")*$', lines[first]):
+        for last in range(first + 1, min(first + _MOST_LINES_IN_A_FIELD, len(lines))):
+            if lines[last].count('"') % 2:
+                if re.match(f'([^"]|"")*" *({mark}|$)', lines[last]):
+                    return " ".join(lines[first : last + 1]), last + 1
+                break
+    return lines[first], first + 1

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...engine.arrays import Array
 from ...engine.errors import BedSimError
-from .table import GEOMETRY, Labels, Table, parse_number
+from .table import Labels, Table, combined, parse_number
 
 _TOKEN = re.compile(r"""'(?:[^']|'')*'|"((?:[^"]|"")*)"|([^\W\d]\w*)""")
 
@@ -34,11 +34,7 @@ def columns_named(where: str, table: Table) -> list[str]:
 
 def rows_where(where: str, table: Table, names: Sequence[str], columns: Sequence[Labels]) -> Array:
     """Which rows meet the condition. Each distinct combination of values is tried once."""
-    combination = np.zeros(len(columns[0].codes), np.int64)
-    for column in columns:
-        _, first, combination = np.unique(
-            combination * len(column.values) + column.codes, return_index=True, return_inverse=True
-        )
+    first, combination = combined(columns)
     values = [
         np.array([_typed(text) for text in c.values], object)[c.codes[first]] for c in columns
     ]
@@ -72,8 +68,7 @@ def _only_reading(action: int, *_: object) -> int:
 
 
 def _invalid(where: str, table: Table, reason: str) -> BedSimError:
-    names = ", ".join(name for name in table.names if name not in GEOMETRY)
     return BedSimError(
         f'The condition "{where}" does not work on {table.source}: {reason}. '
-        f"Its columns are: {names}."
+        f"Its columns are: {table.listed()}."
     )

@@ -1,0 +1,41 @@
+"""bedsim:samplemesh"""
+
+from __future__ import annotations
+
+from ..bedsim_plugin.formats.mesh import check_sample_name, sample_mesh, write_mesh_sample
+from . import parameters as p
+from .base import Algorithm
+from .run import Run
+
+
+class SampleMesh(Algorithm):
+    """Interpolates an ensemble at the nodes of an ice-sheet model's mesh.
+
+    The result has one row for each node, in the order of the mesh, and one column for each
+    realization. Values are bilinear between cell centres. Nodes off the ensemble get NaN.
+    """
+
+    title = "Sample at mesh nodes"
+    section = "Data"
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            p.raster("ENSEMBLE", "Ensemble", "One band for each realization."),
+            p.table("MESH", "Mesh nodes", "A point layer, or a text or MAT file with x and y."),
+            p.crs("CRS of a mesh that names none. Default: that of the ensemble."),
+            *p.reading_options("x_column", "y_column"),
+            p.file_output("Values at the nodes", "CSV (*.csv);;MATLAB (*.mat)", "CSV or MAT."),
+        ]
+
+    def execute(self, run: Run) -> None:
+        output = run.outputs.file()
+        check_sample_name(output)
+        sample = sample_mesh(
+            run.raster("ENSEMBLE").path,
+            run.source("MESH"),
+            crs=run.crs(),
+            x_column=run.text("X_COLUMN"),
+            y_column=run.text("Y_COLUMN"),
+            progress=run.progress.part(0, 0.7),
+        )
+        write_mesh_sample(output, sample, run.progress.part(0.7, 1))
