@@ -7,14 +7,14 @@ from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber
 from ..bedsim_plugin.engine.analysis.scaling import AnalysisOptions, analyze
 from ..bedsim_plugin.engine.errors import BedSimError
 from ..bedsim_plugin.formats.scaling import BAND, analyze_raster, write_scaling
-from . import options as o
 from . import parameters as p
+from .base import Algorithm
 from .run import Run
 
 _FIGURES = "beta", "alpha", "c1", "hurst"
 
 
-class AnalyzeScaling(o.ScalingAlgorithm):
+class AnalyzeScaling(Algorithm):
     """Measures beta, alpha, C1 and H of a raster or of tracks (Gagnon et al. 2006).
 
     It takes spectra, structure functions and trace moments, fits them over the chosen scales,
@@ -24,37 +24,40 @@ class AnalyzeScaling(o.ScalingAlgorithm):
     """
 
     title = "Analyze scaling"
+    section = "Spectral and multifractal"
 
     def inputs(self) -> list[p.Parameter]:
         for name in _FIGURES:
             self.addOutput(QgsProcessingOutputNumber(name.upper(), name.title()))
         self.addOutput(QgsProcessingOutputBoolean("MONOFRACTAL", "A monofractal would do"))
         return [
-            o.optional(
+            p.optional(
                 p.raster("RASTER", "Raster", "Heights to analyse. Give this or the tracks.")
             ),
-            o.option("band", BAND, 1),
-            *map(o.optional, p.tracks()),
+            p.option("band", BAND, 1),
+            *map(p.optional, p.tracks()),
             p.crs(),
-            *o.options(AnalysisOptions),
-            o.json_output("OUTPUT", "Analysis", "All figures, their errors and their curves."),
-            o.figure_output("Spectra, structure functions, trace moments and K(q)."),
+            *p.options(AnalysisOptions.table(), AnalysisOptions()),
+            p.json_output("OUTPUT", "Analysis", "All figures, their errors and their curves."),
+            p.figure_output("Spectra, structure functions, trace moments and K(q)."),
         ]
 
     def execute(self, run: Run) -> None:
-        given = o.given_options(run, AnalysisOptions)
-        if ("RASTER" in self.given) == ("TRACKS" in self.given):
+        given = run.options(AnalysisOptions.table())
+        if (run.given("RASTER")) == (run.given("TRACKS")):
             raise BedSimError("Give either a raster or tracks.")
-        if "RASTER" in self.given:
+        if run.given("RASTER"):
             band = int(float(run.text("BAND") or 1))
-            result = analyze_raster(self.raster, band=band, progress=run.progress, **given)
+            result = analyze_raster(
+                run.raster_path("RASTER"), band=band, progress=run.progress, **given
+            )
         else:
             result = analyze(run.tracks(until=0.4), progress=run.progress.part(0.4, 1), **given)
         run.progress.info(result.describe())
-        write_scaling(self.files["OUTPUT"], result)
+        write_scaling(run.outputs.file(), result)
         found = {name.upper(): getattr(result, name) for name in (*_FIGURES, "monofractal")}
         run.outputs.results().update(found)
-        if "FIGURE" in self.files:
+        if path := run.outputs.file("FIGURE"):
             from ..bedsim_plugin.reports.scaling_figure import write_scaling_figure
 
-            write_scaling_figure(self.files["FIGURE"], result)
+            write_scaling_figure(path, result)

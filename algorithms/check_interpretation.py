@@ -29,9 +29,9 @@ class CheckInterpretation(Algorithm):
     def execute(self, run: Run) -> None:
         tracks, progress = run.tracks(until=0.4), run.progress.part(0.4, 0.9)
         lines, polygons = [], []
-        if run._given("CHANNELS"):
+        if run.given("CHANNELS"):
             lines = [line for line, _ in traced_lines(run.layer("CHANNELS"), tracks.crs, progress)]
-        if run._given("PROVINCES"):
+        if run.given("PROVINCES"):
             polygons = named_polygons(run.layer("PROVINCES"), tracks.crs, progress)
         faults = check_interpretation(tracks, lines, polygons, progress)
         for fault in faults:

@@ -7,7 +7,6 @@ from ..bedsim_plugin.formats.sections import section_records
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm
-from .numbers import number_parameters, numbers_given
 from .run import Run
 
 
@@ -24,10 +23,10 @@ class FindCrossSections(Algorithm):
 
     def inputs(self) -> list[p.Parameter]:
         output = p.vector_output("Cross-sections", p.LINES, "Edge, deepest point, edge.")
-        return [*p.tracks(), p.crs(), *number_parameters(CANDIDATE_SETTINGS), output]
+        return [*p.tracks(), p.crs(), *p.options(CANDIDATE_SETTINGS), output]
 
     def execute(self, run: Run) -> None:
-        tracks, given = run.tracks(until=0.4), numbers_given(run, CANDIDATE_SETTINGS)
+        tracks, given = run.tracks(until=0.4), run.options(CANDIDATE_SETTINGS)
         sections = find_cross_sections(tracks, progress=run.progress.part(0.4, 0.9), **given)
         run.progress.info(f"Found {len(sections)} cross-sections.")
         records = section_records(sections, tracks.crs)

@@ -37,6 +37,6 @@ class ImportRadargramPicks(Algorithm):
         paths = [path for name in ("RADARGRAM", "FOLDER") if (path := run.text(name))]
         if not paths:
             raise BedSimError("Give a radargram, or a folder of them.")
-        tracks = read_radargram_picks(paths, run.text("CRS"), run.progress.part(0, 0.6))
+        tracks = read_radargram_picks(paths, run.crs(), run.progress.part(0, 0.6))
         run.progress.info(tracks.describe())
         run.outputs.vector(track_records(tracks), styles.track_points, run.progress.part(0.6, 1))

@@ -9,14 +9,14 @@ from ..bedsim_plugin.engine.synthetic.multifractal import (
     Multifractal,
     multifractal_bed,
 )
-from ..bedsim_plugin.formats.synthetic import write_synthetic
+from ..bedsim_plugin.formats.synthetic import metric_crs, write_synthetic
 from ..bedsim_plugin.layers import styles
-from . import options as o
 from . import parameters as p
+from .base import Algorithm
 from .run import Run
 
 
-class MultifractalBed(o.ScalingAlgorithm):
+class MultifractalBed(Algorithm):
     """Makes a bed whose roughness gathers in patches at every scale (Gagnon et al. 2006).
 
     The terrain sets alpha, C1 and H, unless they are given. The monofractal models, fractional
@@ -27,17 +27,18 @@ class MultifractalBed(o.ScalingAlgorithm):
     """
 
     title = "Multifractal bed"
+    section = "Spectral and multifractal"
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            *o.options(Multifractal),
-            *o.options(Frame),
-            o.label_crs(),
-            *o.options(Anisotropy, advanced=True),
+            *p.options(Multifractal.table(), Multifractal()),
+            *p.options(Frame.table(), Frame()),
+            p.crs(p.LABEL_CRS_HELP),
+            *p.options(Anisotropy.table(), Anisotropy(), advanced=True),
             p.raster_output("Multifractal bed", "One band."),
         ]
 
     def execute(self, run: Run) -> None:
-        given = o.given_options(run, *MULTIFRACTAL_OPTIONS)
-        bed = multifractal_bed(crs=self.crs, progress=run.progress, **given)
+        given = run.options(*(kind.table() for kind in MULTIFRACTAL_OPTIONS))
+        bed = multifractal_bed(crs=metric_crs(run.crs()), progress=run.progress, **given)
         write_synthetic(run.outputs.raster(styles.elevation_raster), bed)

@@ -27,11 +27,13 @@ from ..bedsim_plugin.engine.progress import Progress
 from ..bedsim_plugin.engine.simulation.ensemble import Ensemble
 from ..bedsim_plugin.formats.atomic import check_outputs
 from ..bedsim_plugin.formats.beds import write_ensemble
+from ..bedsim_plugin.formats.documents import check_json_name
 from ..bedsim_plugin.formats.raster import check_raster_name
 from ..bedsim_plugin.formats.records import VECTOR_DRIVERS, Records, write_records
 from ..bedsim_plugin.layers import styles
 from ..bedsim_plugin.layers.compat import make_field, plain
-from .parameters import is_read_directly
+from ..bedsim_plugin.reports.figure_files import check_figure_name
+from .parameters import JSON_FILTER, is_read_directly
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
@@ -70,35 +72,40 @@ class Outputs:
             elif kind in ("source", "raster") and plain(parameters.get(name)):
                 layer = algorithm.parameterAsLayer(parameters, name, context)
                 inputs += [layer.source().partition("|")[0]] if layer else []
+            elif kind == "fileDestination" and plain(parameters.get(name)):
+                self._files[name] = algorithm.parameterAsFileOutput(parameters, name, context)
+                if name == "FIGURE":
+                    check_figure_name(self._files[name])
+                elif definition.fileFilter() == JSON_FILTER:
+                    check_json_name(self._files[name])
             is_file = kind == "rasterDestination" or (kind == "sink" and self._is_vector_file(name))
             if is_file and (path := algorithm.parameterAsOutputLayer(parameters, name, context)):
                 self._files[name] = path
                 if kind == "rasterDestination":
                     check_raster_name(path)
-        self._inputs = list(filter(os.path.isfile, inputs))
-        check_outputs(self._files.values(), self._inputs)
+        check_outputs(self._files.values(), filter(os.path.isfile, inputs))
 
     def results(self) -> dict[str, Any]:
         return self._results
 
     def raster(self, style: styles.Style, name: str = "OUTPUT") -> str:
         """The path to write to, or "" for an optional output that was skipped."""
-        if name in self._files:
-            self._finish(name, self._files[name], style)
-        elif name == "OUTPUT":
-            raise BedSimError("Give a file for the output.")
-        return self._files.get(name, "")
+        if path := self.file(name):
+            self._finish(name, path, style)
+        return path
 
     def folder(self) -> str:
         path = self._algorithm.parameterAsFileOutput(self._parameters, "OUTPUT", self._context)
         self._results["OUTPUT"] = path
         return str(path)
 
-    def file(self) -> str:
-        """The path of an output that is no layer, checked to be writable."""
-        path = self.folder()
-        check_outputs([path], self._inputs)
-        return path
+    def file(self, name: str = "OUTPUT") -> str:
+        """The path of an output that is no layer, or "" for an optional one that was skipped."""
+        if name in self._files:
+            self._results[name] = self._files[name]
+        elif name == "OUTPUT":
+            raise BedSimError("Give a file for the output.")
+        return self._files.get(name, "")
 
     def ensemble(
         self, ensemble: Ensemble, progress: Progress, style: styles.Style = styles.elevation_raster

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from dataclasses import fields
+from collections.abc import Mapping
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -26,22 +27,34 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..bedsim_plugin.engine.settings import SETTINGS
+from ..bedsim_plugin.engine.options import Numbers
+from ..bedsim_plugin.engine.settings import SETTINGS, Setting
 from ..bedsim_plugin.formats.picks.options import ReadOptions
 from ..bedsim_plugin.formats.picks.sources import ARCHIVE_SUFFIXES
 from ..bedsim_plugin.formats.picks.text import TEXT_SUFFIXES
+from ..bedsim_plugin.reports.figure_files import FIGURE_SUFFIXES
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+JSON_FILTER = "JSON files (*.json)"
 _TABLES = QgsProcessing.SourceType.TypeVector
-_EVERYDAY_SETTINGS = "cell_size", "realizations", "seed", "preset"
+_PREFILLED_SETTINGS = "realizations", "seed", "preset"
+_EVERYDAY_SETTINGS = *_PREFILLED_SETTINGS, "cell_size", "texture"
+LABEL_CRS_HELP = "A metric CRS to label the bed with. Its south-west corner is at 0, 0."
 
 
-def _described(parameter: Parameter, help: str, advanced: bool = False) -> Parameter:
+def described(parameter: Parameter, help: str, advanced: bool = False) -> Parameter:
     parameter.setHelp(help)
-    if advanced:
-        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+    return _flagged(parameter, Parameter.Flag.FlagAdvanced) if advanced else parameter
+
+
+def optional(parameter: Parameter, advanced: bool = False) -> Parameter:
+    return described(_flagged(parameter, Parameter.Flag.FlagOptional), parameter.help(), advanced)
+
+
+def _flagged(parameter: Parameter, flag: Parameter.Flag) -> Parameter:
+    parameter.setFlags(parameter.flags() | flag)
     return parameter
 
 
@@ -49,7 +62,7 @@ def layer(
     name: str, label: str, kind: int, help: str, optional: bool = False, advanced: bool = False
 ) -> Parameter:
     source = QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional)
-    return _described(source, help, advanced)
+    return described(source, help, advanced)
 
 
 def is_read_directly(value: Any) -> bool:
@@ -67,7 +80,7 @@ class _TableSource(QgsProcessingParameterFeatureSource):
 
 def table(name: str, label: str, help: str, optional: bool = False) -> Parameter:
     """A layer, or the path of a file that QGIS need not understand."""
-    return _described(_TableSource(name, label, [_TABLES], optional=optional), help)
+    return described(_TableSource(name, label, [_TABLES], optional=optional), help)
 
 
 def tracks(many: bool = False) -> list[Parameter]:
@@ -81,8 +94,8 @@ def tracks(many: bool = False) -> list[Parameter]:
         behaviour = QgsProcessingParameterFile.Behavior.Folder
         folder = QgsProcessingParameterFile("FOLDER", "Folder of files", behaviour, optional=True)
         parameters += [
-            _described(files, "Files of picks as downloaded. All of them make one survey."),
-            _described(folder, "Every file of picks in it and below it joins the survey."),
+            described(files, "Files of picks as downloaded. All of them make one survey."),
+            described(folder, "Every file of picks in it and below it joins the survey."),
         ]
     return [*parameters, *reading_options()]
 
@@ -100,7 +113,7 @@ def reading_options(*only: str) -> list[Parameter]:
         else:
             # Typed, since QGIS cannot list the columns of a file with title lines.
             parameter = QgsProcessingParameterString(name, label, optional=True)
-        parameters.append(_described(parameter, option.metadata["help"], advanced=True))
+        parameters.append(described(parameter, option.metadata["help"], advanced=True))
     return parameters
 
 
@@ -130,13 +143,39 @@ def crs(help: str = "") -> Parameter:
         "CRS of the result, and of x and y in a table that names none. Default: that of the "
         "tracks if it is metric, else polar stereographic or UTM."
     )
-    return _described(QgsProcessingParameterCrs("CRS", "CRS", optional=True), help)
+    return described(QgsProcessingParameterCrs("CRS", "CRS", optional=True), help)
 
 
 def grid() -> list[Parameter]:
     extent = QgsProcessingParameterExtent("EXTENT", "Extent", optional=True)
     help = "Outer cell edges. Default: around the picks."
-    return [crs(), *settings("cell_size"), _described(extent, help)]
+    return [crs(), *settings("cell_size"), described(extent, help)]
+
+
+def option(name: str, setting: Setting, value: Any = None, advanced: bool = False) -> Parameter:
+    """The parameter for a setting, which starts at `value` or else empty."""
+    name, label = name.upper(), setting.label + f" ({setting.unit})" * bool(setting.unit)
+    if isinstance(setting, Numbers):
+        parameter = QgsProcessingParameterString(name, label, optional=True)
+    elif setting.choices:
+        number = setting.choices.index(value) if value else None
+        parameter = QgsProcessingParameterEnum(
+            name, label, list(setting.choices), False, number, True
+        )
+    else:
+        types = QgsProcessingParameterNumber.Type
+        kind = types.Integer if setting.kind is int else types.Double
+        parameter = QgsProcessingParameterNumber(name, label, kind, value, True, 0)
+    return described(parameter, f"{setting.help} Default: {setting.default}.", advanced)
+
+
+def options(
+    table: Mapping[str, Setting], start: object = None, advanced: bool = False
+) -> list[Parameter]:
+    """They start at the attributes of `start`, or else empty."""
+    return [
+        option(name, item, getattr(start, name, None), advanced) for name, item in table.items()
+    ]
 
 
 def settings(*names: str, inherited: bool = False) -> list[Parameter]:
@@ -144,29 +183,20 @@ def settings(*names: str, inherited: bool = False) -> list[Parameter]:
     parameters = []
     for name in names:
         setting = SETTINGS[name]
-        label = f"{setting.label} ({setting.unit})" if setting.unit else setting.label
-        default = "as recorded in the input" if inherited else setting.default
-        if setting.choices:
-            parameter = QgsProcessingParameterEnum(name.upper(), label, list(setting.choices))
-            parameter.setFlags(parameter.flags() | Parameter.Flag.FlagOptional)
-            parameter.setDefaultValue(0 if name == "preset" else None)
-        else:
-            types = QgsProcessingParameterNumber.Type
-            kind = types.Integer if setting.kind is int else types.Double
-            fixed = int(default) if name in ("realizations", "seed") else None
-            parameter = QgsProcessingParameterNumber(name.upper(), label, kind, fixed, True, 0)
-        help = f"{setting.help} Default: {default}."
-        parameters.append(_described(parameter, help, name not in _EVERYDAY_SETTINGS))
+        start = setting.kind(setting.default) if name in _PREFILLED_SETTINGS else None
+        if inherited:
+            setting = replace(setting, default="as recorded in the input")
+        parameters.append(option(name, setting, start, name not in _EVERYDAY_SETTINGS))
     return parameters
 
 
 def raster(name: str, label: str, help: str) -> Parameter:
-    return _described(QgsProcessingParameterRasterLayer(name, label), help)
+    return described(QgsProcessingParameterRasterLayer(name, label), help)
 
 
 def raster_output(label: str, help: str, name: str = "OUTPUT") -> Parameter:
     extra = name != "OUTPUT"
-    return _described(
+    return described(
         QgsProcessingParameterRasterDestination(name, label, None, extra, not extra), help
     )
 
@@ -176,21 +206,33 @@ def ensemble_outputs() -> list[Parameter]:
         "MEMBER_FILES", "One file for each member too", False, optional=True
     )
     return [
-        _described(members, "Writes beds_001.tif and so on beside beds.tif.", advanced=True),
+        described(members, "Writes beds_001.tif and so on beside beds.tif.", advanced=True),
         raster_output("Bed ensemble", "One band for each realization: GeoTIFF, or netCDF (.nc)."),
         raster_output("Ensemble mean", "Mean of the realizations.", "MEAN"),
         raster_output("Ensemble standard deviation", "Spread of the realizations.", "STD"),
     ]
 
 
-def file_output(label: str, filters: str, help: str) -> Parameter:
-    return _described(QgsProcessingParameterFileDestination("OUTPUT", label, filters), help)
+def file_output(label: str, filters: str, help: str, name: str = "OUTPUT") -> Parameter:
+    extra = name != "OUTPUT"
+    output = QgsProcessingParameterFileDestination(name, label, filters, None, extra, not extra)
+    return described(output, help)
+
+
+def json_output(name: str, label: str, help: str) -> Parameter:
+    return file_output(label, JSON_FILTER, help, name)
+
+
+def figure_output(content: str) -> Parameter:
+    kinds = ";;".join(f"{suffix[1:].upper()} files (*{suffix})" for suffix in FIGURE_SUFFIXES)
+    help = f"{content} As HTML it comes with the findings in words."
+    return file_output("Figure", kinds, help, "FIGURE")
 
 
 def folder_output(label: str, help: str) -> Parameter:
-    return _described(QgsProcessingParameterFolderDestination("OUTPUT", label), help)
+    return described(QgsProcessingParameterFolderDestination("OUTPUT", label), help)
 
 
 def vector_output(label: str, kind: int, help: str, name: str = "OUTPUT") -> Parameter:
     sink = QgsProcessingParameterFeatureSink(name, label, kind, optional=name != "OUTPUT")
-    return _described(sink, help)
+    return described(sink, help)

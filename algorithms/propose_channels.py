@@ -8,7 +8,6 @@ from ..bedsim_plugin.formats.sections import read_cross_sections
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm
-from .numbers import number_parameters, numbers_given
 from .run import Run
 
 
@@ -28,12 +27,12 @@ class ProposeChannels(Algorithm):
             *p.tracks(),
             p.layer("SECTIONS", "Cross-sections", p.LINES, help),
             p.crs(),
-            *number_parameters(LINK_SETTINGS),
+            *p.options(LINK_SETTINGS),
             p.vector_output("Proposed channels", p.LINES, "Centre lines and edges."),
         ]
 
     def execute(self, run: Run) -> None:
-        tracks, given = run.tracks(until=0.4), numbers_given(run, LINK_SETTINGS)
+        tracks, given = run.tracks(until=0.4), run.options(LINK_SETTINGS)
         sections = read_cross_sections(run.layer("SECTIONS"), tracks.crs, run.progress)
         channels = propose_channels(tracks, sections, progress=run.progress.part(0.4, 0.9), **given)
         run.progress.info(f"Proposed {len(channels)} channels.")

@@ -7,7 +7,6 @@ from ..bedsim_plugin.formats.interpretation import province_records
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm
-from .numbers import number_parameters, numbers_given
 from .run import Run
 
 
@@ -23,10 +22,10 @@ class ProposeProvinces(Algorithm):
 
     def inputs(self) -> list[p.Parameter]:
         output = p.vector_output("Proposed provinces", p.POLYGONS, "Polygons with a name.")
-        return [*p.tracks(), p.crs(), *number_parameters(PROVINCE_SETTINGS), output]
+        return [*p.tracks(), p.crs(), *p.options(PROVINCE_SETTINGS), output]
 
     def execute(self, run: Run) -> None:
-        tracks, given = run.tracks(until=0.4), numbers_given(run, PROVINCE_SETTINGS)
+        tracks, given = run.tracks(until=0.4), run.options(PROVINCE_SETTINGS)
         provinces = propose_provinces(tracks, progress=run.progress.part(0.4, 0.9), **given)
         records = province_records(provinces, tracks.crs)
         run.outputs.vector(records, styles.province_polygons, run.progress.part(0.9, 1))

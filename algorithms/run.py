@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import Field, fields
 from pathlib import Path
 from typing import Any
@@ -16,18 +17,18 @@ from qgis.core import (
 
 from ..bedsim_plugin.engine.channels.channel import Channel
 from ..bedsim_plugin.engine.errors import BedSimError
+from ..bedsim_plugin.engine.options import Numbers
 from ..bedsim_plugin.engine.progress import Event, Progress
-from ..bedsim_plugin.engine.settings import SETTINGS, checked
+from ..bedsim_plugin.engine.settings import SETTINGS, Setting, checked
 from ..bedsim_plugin.engine.survey.provinces import Provinces
 from ..bedsim_plugin.engine.survey.tracks import Tracks
 from ..bedsim_plugin.formats.interpretation import read_channels, read_mask, read_provinces
 from ..bedsim_plugin.formats.layer import Layer
 from ..bedsim_plugin.formats.picks.options import ReadOptions
 from ..bedsim_plugin.formats.picks.survey import read_points, read_tracks
-from ..bedsim_plugin.formats.picks.text import TEXT_SUFFIXES
 from ..bedsim_plugin.formats.raster import Raster, open_raster
 from ..bedsim_plugin.layers.compat import plain
-from ..bedsim_plugin.layers.sources import crs_text, source_layer
+from ..bedsim_plugin.layers.sources import crs_text, plain_text_file, source_layer
 from .outputs import Outputs
 from .parameters import is_read_directly
 
@@ -46,50 +47,64 @@ class Run:
         self._feedback = feedback
         self._stage = ""
         self.progress = Progress(self._listen)
-        self.settings = checked({name: self._setting(name) for name in SETTINGS})
+        self.settings = checked(self.options(SETTINGS))
         self.outputs = Outputs(algorithm, parameters, context)
 
     def tracks(self, until: float, crs: str = "") -> Tracks:
         """The survey, in `crs` or else the CRS parameter. Reading takes the progress `until`."""
-        sources = [self.source("TRACKS")] if self._given("TRACKS") else []
-        if self._given("FILES"):
+        sources = [self.source("TRACKS")] if self.given("TRACKS") else []
+        if self.given("FILES"):
             sources += map(Path, self._read("FileList", "FILES"))
-        if self._given("FOLDER"):
+        if self.given("FOLDER"):
             sources.append(Path(self._read("File", "FOLDER")))
         options = {item.name: self._reading_option(item) for item in fields(ReadOptions)}
         progress = self.progress.part(0, until)
         return read_tracks(sources, crs=self.crs() or crs or None, progress=progress, **options)
 
+    def options(self, *tables: Mapping[str, Setting]) -> dict[str, Any]:
+        """The values given for the settings in these tables."""
+        given = {}
+        for name, setting in (item for table in tables for item in table.items()):
+            if not self.given(name.upper()):
+                continue
+            if setting.choices:
+                given[name] = setting.choices[self._read("Enum", name.upper())]
+            else:
+                given[name] = self._read(
+                    "String" if isinstance(setting, Numbers) else "Double", name.upper()
+                )
+        return given
+
     def crs(self) -> str:
-        if not self._given("CRS"):
+        if not self.given("CRS"):
             return ""
         if crs := crs_text(self._read("Crs", "CRS")):
             return crs
         raise BedSimError(f'"{self._parameters["CRS"]}" is no known CRS.')
 
     def channels(self, crs: str) -> tuple[Channel, ...]:
-        if not self._given("CHANNELS"):
+        if not self.given("CHANNELS"):
             return ()
         return read_channels(self.layer("CHANNELS"), crs, self.progress)
 
     def provinces(self, crs: str) -> Provinces:
-        if not self._given("PROVINCES"):
+        if not self.given("PROVINCES"):
             return Provinces()
         return read_provinces(self.layer("PROVINCES"), crs, self.progress)
 
     def surface_inputs(self, crs: str) -> dict[str, Any]:
         """The channels, extra points and mask, as keyword arguments."""
         inputs: dict[str, Any] = {"channels": self.channels(crs)}
-        if self._given("EXTRA_POINTS"):
+        if self.given("EXTRA_POINTS"):
             inputs["extra_points"] = read_points(
                 self.source("EXTRA_POINTS"), crs, self.progress.muted()
             )
-        if self._given("MASK"):
+        if self.given("MASK"):
             inputs["mask"] = read_mask(self.layer("MASK"), crs, self.progress)
         return inputs
 
     def extent(self, crs: str) -> tuple[float, ...] | None:
-        if not self._given("EXTENT"):
+        if not self.given("EXTENT"):
             return None
         box = self._read("Extent", "EXTENT", QgsCoordinateReferenceSystem(crs))
         return box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()
@@ -101,10 +116,10 @@ class Run:
         return source_layer(source, getattr(self._parameters[name], "selectedFeaturesOnly", False))
 
     def raster(self, name: str) -> Raster:
-        return open_raster(self._raster_path(name))
+        return open_raster(self.raster_path(name))
 
     def text(self, name: str) -> str:
-        return str(self._read("String", name)) if self._given(name) else ""
+        return str(self._read("String", name)) if self.given(name) else ""
 
     def source(self, name: str) -> Layer | Path:
         """A text file that QGIS holds as a plain table is read directly: faster, and the same
@@ -118,13 +133,9 @@ class Run:
         if is_read_directly(value):
             return Path(value)
         layer = self._read("VectorLayer", name)
-        if layer is not None and layer.providerType() == "ogr" and not layer.isModified():
-            path = Path(layer.source())
-            if path.suffix.lower() in TEXT_SUFFIXES and path.is_file() and not layer.isSpatial():
-                return path
-        return self.layer(name)
+        return (layer is not None and plain_text_file(layer)) or self.layer(name)
 
-    def _raster_path(self, name: str) -> str:
+    def raster_path(self, name: str) -> str:
         layer = self._read("RasterLayer", name)
         if layer is None:
             raise BedSimError(self._algorithm.invalidRasterError(self._parameters, name))
@@ -132,23 +143,13 @@ class Run:
 
     def _reading_option(self, option: Field[Any]) -> Any:
         name, kind = option.name.upper(), option.metadata["kind"]
-        if not self._given(name):
+        if not self.given(name):
             return option.default
         if kind == "raster":
-            return self._raster_path(name)
+            return self.raster_path(name)
         return self._read("Boolean" if kind == "switch" else "String", name)
 
-    def _setting(self, name: str) -> Any:
-        if not self._given(name.upper()):
-            return None
-        choices = SETTINGS[name].choices
-        return (
-            choices[self._read("Enum", name.upper())]
-            if choices
-            else self._read("Double", name.upper())
-        )
-
-    def _given(self, name: str) -> bool:
+    def given(self, name: str) -> bool:
         value = plain(self._parameters.get(name))
         if isinstance(value, QgsCoordinateReferenceSystem):
             return bool(value.isValid())

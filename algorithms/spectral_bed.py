@@ -14,10 +14,10 @@ from ..bedsim_plugin.engine.synthetic.frame import Frame
 from ..bedsim_plugin.engine.synthetic.recipe import BEDFORM, Recipe
 from ..bedsim_plugin.engine.synthetic.spectral import SPECTRAL_OPTIONS, spectral_bed
 from ..bedsim_plugin.formats.recipes import RECIPES, USUAL_RECIPE, read_recipe, write_recipe
-from ..bedsim_plugin.formats.synthetic import write_synthetic
+from ..bedsim_plugin.formats.synthetic import metric_crs, write_synthetic
 from ..bedsim_plugin.layers import styles
-from . import options as o
 from . import parameters as p
+from .base import Algorithm
 from .run import Run
 
 _FIGURES = {
@@ -27,7 +27,7 @@ _FIGURES = {
 }
 
 
-class SpectralBed(o.ScalingAlgorithm):
+class SpectralBed(Algorithm):
     """Makes a bed with one spectral exponent along the flow and another across it.
 
     A recipe gives the exponents, relief, bedforms and slope limit. Settings left empty are the
@@ -38,33 +38,34 @@ class SpectralBed(o.ScalingAlgorithm):
     """
 
     title = "Spectral bed"
+    section = "Spectral and multifractal"
 
     def inputs(self) -> list[p.Parameter]:
         for name, label in _FIGURES.items():
             self.addOutput(QgsProcessingOutputNumber(name.upper(), label))
         usual = RECIPES.index(USUAL_RECIPE)
         return [
-            o.described(
+            p.described(
                 QgsProcessingParameterEnum("RECIPE", "Recipe", list(RECIPES), False, usual),
                 "ASB is channelised, PEL mountainous, ROSS soft, and ISO has no grain.",
             ),
-            o.described(
+            p.described(
                 QgsProcessingParameterFile(
                     "RECIPE_FILE", "Own recipe", extension="json", optional=True
                 ),
                 "A JSON file, used in place of the recipe above.",
             ),
-            *o.options(Frame),
-            o.label_crs(),
-            *o.options(Recipe, filled=False, advanced=True),
-            o.described(
+            *p.options(Frame.table(), Frame()),
+            p.crs(p.LABEL_CRS_HELP),
+            *p.options(Recipe.table(), advanced=True),
+            p.described(
                 QgsProcessingParameterString("BEDFORMS", "Bedforms", optional=True),
                 f'{BEDFORM.help} For two: "800 10 0; 5000 40 90". For none: "none". '
                 f"Default: {BEDFORM.default}.",
             ),
             p.raster_output("Spectral bed", "One band."),
-            o.figure_output("Profiles, spectra, map and slope distribution."),
-            o.json_output("SAVE_RECIPE", "Recipe as used", "To edit, and use as your own."),
+            p.figure_output("Profiles, spectra, map and slope distribution."),
+            p.json_output("SAVE_RECIPE", "Recipe as used", "To edit, and use as your own."),
         ]
 
     def execute(self, run: Run) -> None:
@@ -73,18 +74,18 @@ class SpectralBed(o.ScalingAlgorithm):
         bed = spectral_bed(
             recipe=read_recipe(run.text("RECIPE_FILE") or usual),
             bedforms=[] if listed.lower() == "none" else listed.split(";") if listed else None,
-            crs=self.crs,
+            crs=metric_crs(run.crs()),
             progress=run.progress.part(0, 0.7),
-            **o.given_options(run, *SPECTRAL_OPTIONS),
+            **run.options(*(kind.table() for kind in SPECTRAL_OPTIONS)),
         )
         run.progress.advance(0.7, "Measuring the spectra")
         check = check_spectral_bed(bed)
         run.progress.info(check.describe())
         write_synthetic(run.outputs.raster(styles.elevation_raster), bed)
         run.outputs.results().update({name.upper(): getattr(bed, name) for name in _FIGURES})
-        if "SAVE_RECIPE" in self.files:
-            write_recipe(self.files["SAVE_RECIPE"], bed.recipe)
-        if "FIGURE" in self.files:
+        if path := run.outputs.file("SAVE_RECIPE"):
+            write_recipe(path, bed.recipe)
+        if path := run.outputs.file("FIGURE"):
             from ..bedsim_plugin.reports.spectral_figures import write_spectral_figure
 
-            write_spectral_figure(self.files["FIGURE"], check)
+            write_spectral_figure(path, check)

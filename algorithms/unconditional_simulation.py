@@ -7,12 +7,12 @@ from ..bedsim_plugin.engine.settings import TEXTURE_SETTINGS
 from ..bedsim_plugin.engine.simulation.ensemble import unconditional
 from ..bedsim_plugin.formats.parameters import read_model, settings_of
 from ..bedsim_plugin.layers import styles
-from . import options as o
 from . import parameters as p
+from .base import Algorithm
 from .run import Run
 
 
-class UnconditionalSimulation(o.ScalingAlgorithm):
+class UnconditionalSimulation(Algorithm):
     """Makes random fields with the roughness of the model, which know nothing of the data.
 
     Each cell applies its own von Karman kernel to one shared field of noise, so the fields are
@@ -23,7 +23,6 @@ class UnconditionalSimulation(o.ScalingAlgorithm):
     """
 
     title = "8. Unconditional simulation"
-    section = "Steps"
 
     def inputs(self) -> list[p.Parameter]:
         help = 'The output of "Fit fractal dimension", or a raster with the bands H, length, nu.'
@@ -32,7 +31,7 @@ class UnconditionalSimulation(o.ScalingAlgorithm):
             *p.settings("realizations", "seed"),
             *p.settings("boundary_width", inherited=True),
             *p.settings("texture", *(name for own in TEXTURE_SETTINGS.values() for name in own)),
-            *(o.optional(item, True) for item in (*p.tracks(), p.channels(), p.provinces())),
+            *(p.optional(item, True) for item in (*p.tracks(), p.channels(), p.provinces())),
             *p.settings("threads"),
             p.raster_output("Unconditional fields", "One band for each realization."),
         ]
@@ -42,7 +41,7 @@ class UnconditionalSimulation(o.ScalingAlgorithm):
         settings = settings_of(raster, **run.settings)
         run.progress.info(settings.describe(("realizations", "seed", "boundary_width", "texture")))
         profiles, crs = None, raster.grid.crs
-        if TEXTURE_SETTINGS[settings.texture] and "TRACKS" in self.given:
+        if TEXTURE_SETTINGS[settings.texture] and run.given("TRACKS"):
             tracks = run.tracks(until=0.1, crs=crs)
             drawn = run.provinces(tracks.crs), run.channels(tracks.crs)
             profiles = make_profiles(tracks, settings, *drawn, run.progress)

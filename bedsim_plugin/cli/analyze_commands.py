@@ -13,8 +13,8 @@ from ..formats.atomic import check_outputs
 from ..formats.documents import check_json_name, json_text
 from ..formats.picks.survey import ReadOptions
 from ..formats.scaling import BAND, analyze_raster, is_raster, scaling_record, write_scaling
-from .arguments import add_command, add_reading, flag, tracks_from
-from .options import add_figure, add_option, add_options, figure_paths, given_options
+from .arguments import add_command, add_option, add_reading, flag, tracks_from
+from .options import add_figure, add_options, figure_paths, given_options
 
 
 def add_commands(verbs: Any) -> None:

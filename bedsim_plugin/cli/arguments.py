@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields
 from typing import Any
 
+from ..engine.options import Numbers
 from ..engine.progress import Progress
-from ..engine.settings import SETTINGS
+from ..engine.settings import SETTINGS, Setting
 from ..engine.survey.tracks import Tracks
 from ..formats.picks.options import ReadOptions
 from ..formats.picks.survey import read_tracks
@@ -60,14 +61,18 @@ def tracks_from(options: Namespace, progress: Progress) -> Tracks:
 def add_settings(command: ArgumentParser, names: Iterable[str]) -> None:
     group = command.add_argument_group("settings")
     for name in names:
-        setting = SETTINGS[name]
-        group.add_argument(
-            flag(name),
-            type=setting.kind,
-            choices=setting.choices or None,
-            metavar=None if setting.choices else setting.unit.upper() or "N",
-            help=f"{setting.help} Default: {setting.default}.".replace("%", "%%"),
-        )
+        add_option(group, name, SETTINGS[name])
+
+
+def add_option(command: Any, name: str, setting: Setting, **details: Any) -> None:
+    if isinstance(setting, Numbers):
+        details |= {"nargs": len(setting.parts), "metavar": setting.parts}
+    elif setting.choices:
+        details["choices"] = setting.choices
+    else:
+        details["metavar"] = setting.unit.upper() or "N"
+    help = f"{setting.help} Default: {setting.default}.".replace("%", "%%")
+    command.add_argument(flag(name), type=setting.kind, help=help, **details)
 
 
 def flag(name: str) -> str:

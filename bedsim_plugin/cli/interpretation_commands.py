@@ -10,7 +10,7 @@ from ..engine.progress import Progress
 from ..formats.atomic import check_outputs
 from ..formats.records import vector_driver
 from ..formats.sections import write_cross_sections
-from .arguments import add_command, add_output, add_tracks, flag, tracks_from
+from .arguments import add_command, add_option, add_output, add_tracks, tracks_from
 
 
 def add_commands(verbs: Any) -> None:
@@ -18,8 +18,7 @@ def add_commands(verbs: Any) -> None:
     add_output(command, "OUT.gpkg", "one line for each cross-section")
     add_tracks(command)
     for name, setting in CANDIDATE_SETTINGS.items():
-        help = f"{setting.help} Default: {setting.default}."
-        command.add_argument(flag(name), type=float, metavar=setting.unit.upper() or "N", help=help)
+        add_option(command, name, setting)
 
 
 def candidates(options: Namespace, progress: Progress) -> None:

@@ -5,21 +5,9 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from ..engine.options import Numbers, Options
-from ..engine.settings import Setting
+from ..engine.options import Options
 from ..reports.figure_files import check_figure_name
-from .arguments import flag
-
-
-def add_option(command: Any, name: str, setting: Setting, **details: Any) -> None:
-    if isinstance(setting, Numbers):
-        details |= {"nargs": len(setting.parts), "metavar": setting.parts}
-    elif setting.choices:
-        details["choices"] = setting.choices
-    else:
-        details["metavar"] = setting.unit.upper() or "N"
-    help = f"{setting.help} Default: {setting.default}."
-    command.add_argument(flag(name), type=setting.kind, help=help, **details)
+from .arguments import add_option
 
 
 def add_options(command: ArgumentParser, *kinds: type[Options]) -> None:

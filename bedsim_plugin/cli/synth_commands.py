@@ -17,8 +17,8 @@ from ..formats.documents import check_json_name
 from ..formats.raster import check_raster_name
 from ..formats.recipes import RECIPES, USUAL_RECIPE, read_recipe, write_recipe
 from ..formats.synthetic import metric_crs, write_synthetic
-from .arguments import add_command, add_output, add_tracks, tracks_from
-from .options import add_figure, add_option, add_options, figure_paths, given_options
+from .arguments import add_command, add_option, add_output, add_tracks, tracks_from
+from .options import add_figure, add_options, figure_paths, given_options
 
 
 def add_commands(verbs: Any) -> None:

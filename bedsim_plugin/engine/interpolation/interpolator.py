@@ -20,7 +20,7 @@ from ..settings import Settings
 from ..survey.cells import cell_means
 from ..survey.provinces import valid_area
 from ..survey.tracks import Points, Tracks
-from .off_centre import OffCentre
+from .off_centre import OffCentre, is_off_centre
 from .spline import Spline
 
 
@@ -54,9 +54,7 @@ class Interpolator:
         progress.advance(0.4, "Setting up the spline")
         self._spline = Spline(fixed, settings.tension, settings.threads, progress)
         # Only draping needs it, so it is set up on first use, by one thread.
-        self._off_centre = cache(
-            partial(OffCentre.of, tracks, extra_points, grid, settings.threads, progress.muted())
-        )
+        self._off_centre = cache(partial(OffCentre, data, grid, settings.threads, progress.muted()))
         self._lock = threading.Lock()
 
     def surface(self, progress: Progress = UNHEARD) -> Array:
@@ -70,9 +68,9 @@ class Interpolator:
                 f"The unconditional field must fill all {self.grid.rows} x {self.grid.columns} "
                 "cells of the grid. Make it again, without a mask."
             )
-        with self._lock:
-            off_centre = self._off_centre()
-        if off_centre is not None:
+        if is_off_centre(self._data):
+            with self._lock:
+                off_centre = self._off_centre()
             field = off_centre.moved(field, progress)
         bed = self._interpolate(self._data.z - field.take(self._data.cells), progress)
         bed += field

@@ -7,16 +7,13 @@ ensemble would be too narrow beside every such line.
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import ndimage
 
 from ..arrays import Array
 from ..grid import Grid
 from ..progress import Progress
-from ..survey.cells import cell_means
-from ..survey.tracks import Points, Tracks
+from ..survey.cells import CellMeans
 from .spline import Spline
 
 _NEGLIGIBLE_CELLS = 0.02
@@ -24,38 +21,16 @@ _NEGLIGIBLE_CELLS = 0.02
 _FADE_CELLS = 1.0
 
 
-class OffCentre:
-    def __init__(
-        self, cells: Array, places: Array, grid: Grid, threads: int, progress: Progress
-    ) -> None:
-        self._cells, self._places = cells, places
-        measured = np.zeros(grid.shape, bool)
-        measured.put(cells, True)
-        self._fading = Spline(measured, 0, threads, progress, fade=_FADE_CELLS)
+def is_off_centre(data: CellMeans) -> bool:
+    return bool(np.abs(data.places - np.rint(data.places)).max() > _NEGLIGIBLE_CELLS)
 
-    @classmethod
-    def of(
-        cls,
-        tracks: Tracks,
-        extra_points: Points | None,
-        grid: Grid,
-        threads: int,
-        progress: Progress,
-    ) -> OffCentre | None:
-        """None where all the picks lie at cell centres."""
-        y, x = (
-            cell_means(
-                replace(tracks, z=getattr(tracks, axis)),
-                grid,
-                extra_points
-                and replace(extra_points, z=getattr(extra_points, axis) + 0 * extra_points.z),
-            )
-            for axis in "yx"
-        )
-        places = np.array([grid.north - y.z, x.z - grid.west]) / grid.cell_size - 0.5
-        if np.abs(places - np.rint(places)).max() < _NEGLIGIBLE_CELLS:
-            return None
-        return cls(x.cells, places, grid, threads, progress)
+
+class OffCentre:
+    def __init__(self, data: CellMeans, grid: Grid, threads: int, progress: Progress) -> None:
+        self._cells, self._places = data.cells, data.places
+        measured = np.zeros(grid.shape, bool)
+        measured.put(data.cells, True)
+        self._fading = Spline(measured, 0, threads, progress, fade=_FADE_CELLS)
 
     def moved(self, field: Array, progress: Progress) -> Array:
         """The field with each measured cell given its value at that cell's picks, blended in."""

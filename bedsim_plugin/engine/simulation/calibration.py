@@ -22,6 +22,7 @@ from ..roughness.fractal import look_up_dimension
 from ..roughness.model import Fit, ParameterGrids
 from ..roughness.parameters import estimate_grids
 from ..settings import Settings, usual_tension
+from ..survey.cells import average_in_cells
 from ..survey.profiles import Profiles
 from ..threads import map_in_order
 from .field import INTERNAL_SEED, RandomField
@@ -158,6 +159,4 @@ def _cell_means(profiles: Profiles, chosen: Array, grid: Grid) -> _Means:
     x, y, z = (
         part[chosen & np.isfinite(profiles.z)] for part in (profiles.x, profiles.y, profiles.z)
     )
-    cells, group, counts = np.unique(grid.cell_of(x, y), return_inverse=True, return_counts=True)
-    z, *place = (np.bincount(group, part) / counts for part in (z, grid.north - y, x - grid.west))
-    return _Means(cells, z, np.array(place) / grid.cell_size - 0.5)
+    return _Means(*average_in_cells(grid.cell_of(x, y), x, y, z, grid))
