@@ -5,7 +5,6 @@ from __future__ import annotations
 from ..bedsim_plugin.engine.interpolation.interpolator import Interpolator
 from ..bedsim_plugin.engine.settings import choose_settings
 from ..bedsim_plugin.engine.simulation.ensemble import Ensemble
-from ..bedsim_plugin.engine.survey.thickness import as_surveyed
 from ..bedsim_plugin.formats.provenance import recorded_settings
 from . import parameters as p
 from .base import Algorithm
@@ -48,5 +47,5 @@ class ConditionToData(Algorithm):
             tracks, grid, settings, progress=run.progress.part(0.15, 0.4), **inputs
         )
         fields = Ensemble(grid, settings, lambda member, _: raster.band(member))
-        beds = as_surveyed(fields.conditioned(interpolator), tracks)
+        beds = fields.conditioned(interpolator)
         run.outputs.ensemble(beds, run.progress.part(0.4, 1))

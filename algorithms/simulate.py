@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from ..bedsim_plugin.engine.method import simulate
 from ..bedsim_plugin.engine.settings import SETTINGS
-from ..bedsim_plugin.engine.survey.thickness import as_surveyed
 from . import parameters as p
 from .base import Algorithm
 from .run import Run
@@ -44,4 +43,4 @@ class Simulate(Algorithm):
             **run.surface_inputs(tracks.crs),
             **run.settings,
         )
-        run.outputs.ensemble(as_surveyed(ensemble, tracks), run.progress.part(0.45, 1))
+        run.outputs.ensemble(ensemble, run.progress.part(0.45, 1))

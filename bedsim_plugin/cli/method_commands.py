@@ -9,7 +9,6 @@ from typing import Any
 from ..engine import method
 from ..engine.progress import Progress
 from ..engine.settings import SETTINGS, checked
-from ..engine.survey.thickness import as_surveyed, surface_as_surveyed
 from ..engine.survey.tracks import Tracks
 from ..formats.atomic import check_outputs
 from ..formats.beds import write_ensemble, write_surface
@@ -72,7 +71,7 @@ def simulate(options: Namespace, progress: Progress) -> None:
     ensemble = method.simulate(survey, progress=progress.part(0.15, 0.45), **inputs)
     write_ensemble(
         options.output,
-        as_surveyed(ensemble, survey),
+        ensemble,
         mean=options.mean,
         std=options.std,
         member_files=options.member_files,
@@ -85,7 +84,7 @@ def interpolate(options: Namespace, progress: Progress) -> None:
     """Make the smooth surface through the tracks and channels."""
     survey, inputs = _inputs(options, progress.part(0, 0.3))
     surface = method.interpolate(survey, progress=progress.part(0.3, 1), **inputs)
-    write_surface(options.output, surface_as_surveyed(surface, survey))
+    write_surface(options.output, surface)
     progress.info(f"Wrote {options.output}.")
 
 

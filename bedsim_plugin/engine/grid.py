@@ -11,7 +11,6 @@ from shapely.geometry.base import BaseGeometry
 
 from .arrays import Array
 from .errors import BedSimError
-from .limits import MOST_CELLS as MOST_CELLS
 from .limits import check_cells
 
 _FEWEST_CELLS_ACROSS = 4

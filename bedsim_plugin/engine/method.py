@@ -45,9 +45,9 @@ def plan(
     """Choose the settings and the grid, and tell the user."""
     settings = choose_settings(tracks, **given)
     if extent is None:
-        grid = Grid.around(tracks.x, tracks.y, settings.cell_size, tracks.crs)
+        grid = Grid.around(tracks.x, tracks.y, settings.cell_size, tracks.crs, settings.threads)
     else:
-        grid = Grid.from_extent(extent, settings.cell_size, tracks.crs)
+        grid = Grid.from_extent(extent, settings.cell_size, tracks.crs, settings.threads)
     progress.info(settings.describe(shown))
     edges = " ".join(f"{edge:.10g}" for edge in grid.extent)
     progress.info(f"Grid: {grid.columns} x {grid.rows} cells, extent {edges}.")
@@ -70,7 +70,8 @@ def interpolate(
         tracks, grid, chosen, channels, extra_points, mask, progress.part(0, 0.8)
     )
     progress.advance(0.8, "Interpolating")
-    return Surface(grid, chosen, interpolator.surface(progress))
+    content = "smooth thickness" if interpolator.is_thickness else "smooth surface"
+    return Surface(grid, chosen, interpolator.surface(progress), content)
 
 
 def simulate(

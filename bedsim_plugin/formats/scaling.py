@@ -11,7 +11,8 @@ from osgeo import gdal
 
 from ..engine.analysis.scaling import Scaling, analyze
 from ..engine.errors import BedSimError
-from ..engine.grid import MOST_CELLS, Grid
+from ..engine.grid import Grid
+from ..engine.limits import MOST_CELLS
 from ..engine.progress import UNHEARD, Progress
 from ..engine.settings import Setting
 from .atomic import PathLike

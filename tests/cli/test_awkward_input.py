@@ -7,7 +7,6 @@ import pytest
 from osgeo import gdal
 from support import CRS, fly, read_bands, rough_bed, square_grid
 
-import bedsim
 from bedsim import BedSimError, Grid
 from bedsim.bedsim_plugin.cli.main import main
 from bedsim.bedsim_plugin.engine import limits
@@ -91,17 +90,10 @@ def test_a_plane_is_recovered_at_the_cell_centres_of_an_uneven_extent(run):
 
 
 @pytest.mark.parametrize("order", [np.s_[:], np.random.default_rng(0).permutation(len(PICKS))])
-def test_a_false_origin_changes_neither_the_surface_nor_the_roughness(run, order):
-    """Only the noise differs, since it is tied to the position."""
-    results = []
-    for picks in PICKS[order], PICKS[order] + (500_000, 500_000, 0):
-        tracks = bedsim.Tracks.from_picks(*picks.T)
-        settings, grid = bedsim.choose_settings(tracks), Grid.around(tracks.x, tracks.y, 10)
-        profiles = bedsim.make_profiles(tracks, settings)
-        fits = bedsim.fit_roughness(profiles, settings)
-        grids = bedsim.parameter_grids(profiles, fits, grid, settings)
-        results.append([run(picks, command="interpolate")[0], grids.height, grids.length, grids.h1])
-    np.testing.assert_allclose(*results, atol=1e-3)
+def test_a_false_origin_changes_nothing(run, order):
+    for command in "interpolate", "simulate":
+        moved = run(PICKS[order] + (500_000, 500_000, 0), command=command)
+        np.testing.assert_allclose(run(PICKS[order], command=command), moved, atol=0.01)
 
 
 def test_the_cell_size_is_in_metres_on_degrees(run):

@@ -23,7 +23,7 @@ def test_matches_direct_convolution_with_each_cells_own_kernel(lengths, nus):
     field = RandomField(RoughnessModel(grid, height, 100 * length, nu)).member(5, 2)
 
     size, direct = 301, np.empty(grid.shape)
-    noise = white_noise(5, 2, -14 - size // 2, -(size // 2), (size + 14, size + 14))
+    noise = white_noise(5, 2, -(size // 2), -(size // 2), (size + 14, size + 14))
     for cell in np.ndindex(grid.shape):
         kernel = fft.fftshift(fft.ifft2(spectrum(size, length[cell], nu[cell])).real)
         direct[cell] = height[cell] * np.sum(kernel * noise[cell[0] :, cell[1] :][:size, :size])
@@ -45,10 +45,10 @@ def test_the_roughest_field_keeps_its_height():
     assert field.std() == pytest.approx(50, rel=0.03)
 
 
-def test_the_field_belongs_to_the_place_not_to_the_grid():
+def test_the_field_does_not_depend_on_how_far_the_grid_reaches():
     whole = RandomField(uniform(square_grid(200), 50, 1000, 0.8)).member(3, 1)
-    part = RandomField(uniform(Grid(13_000, 15_000, 100, 60, 50), 50, 1000, 0.8)).member(3, 1)
-    assert (part - whole[50:110, 130:180]).std() < 0.25
+    part = RandomField(uniform(Grid(0, 20_000, 100, 60, 50), 50, 1000, 0.8)).member(3, 1)
+    assert (part - whole[:60, :50]).std() < 0.25
 
 
 def test_seeds_members_and_blocks_are_independent():

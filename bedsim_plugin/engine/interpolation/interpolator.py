@@ -28,6 +28,7 @@ class Interpolator:
     """A linear map from values at the measured cells to a surface, set up once.
 
     Cells outside `mask`, or farther from the data than the settings allow, come out NaN.
+    A thickness is cut off at 0.
     """
 
     def __init__(
@@ -41,6 +42,7 @@ class Interpolator:
         progress: Progress = UNHEARD,
     ) -> None:
         self.grid = grid
+        self.is_thickness = tracks.quantity == "thickness"
         self._data = data = cell_means(tracks, grid, extra_points)
         fixed = np.zeros(grid.shape, bool)
         fixed.ravel()[data.cells] = True
@@ -59,7 +61,7 @@ class Interpolator:
 
     def surface(self, progress: Progress = UNHEARD) -> Array:
         """The smooth surface through the data and the channels."""
-        return self._interpolate(self._data.z, progress)
+        return self._bounded(self._interpolate(self._data.z, progress))
 
     def condition(self, field: Array, progress: Progress = UNHEARD) -> Array:
         """Drape a field over the data: U + I(data - U), which is the paper's equation 1."""
@@ -74,7 +76,10 @@ class Interpolator:
             field = off_centre.moved(field, progress)
         bed = self._interpolate(self._data.z - field.take(self._data.cells), progress)
         bed += field
-        return bed
+        return self._bounded(bed)
+
+    def _bounded(self, values: Array) -> Array:
+        return np.maximum(values, 0, out=values) if self.is_thickness else values
 
     def _interpolate(self, measured: Array, progress: Progress) -> Array:
         if self._network is not None:

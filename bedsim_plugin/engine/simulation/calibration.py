@@ -114,13 +114,12 @@ def _scores(
     progress: Progress,
 ) -> Array:
     """Each left-out cell's error, in units of the simulated errors there."""
-    # The grid and its noise are tied to the survey, so that a false origin changes nothing.
+    # The grid is tied to the survey, so that a false origin changes nothing.
     west, north = profiles.x.min() - 0.37 * cell, profiles.y.max() + 0.37 * cell
     grid = Grid.from_extent((west, profiles.x.max() + cell, profiles.y.min() - cell, north), cell)
     kept = replace(profiles, z=np.where(left_out, np.nan, profiles.z))
     grids = estimate_grids(kept, fits, grid, settings, 1.0, progress)
     model = look_up_dimension(grids, settings.max_nu, settings.cell_size)
-    model = replace(model, grid=replace(grid, west=0.0, north=0.0))
     field = RandomField(model.blended(settings.boundary_width), progress)
 
     known, actual = (_cell_means(profiles, chosen, grid) for chosen in (~left_out, left_out))

@@ -46,7 +46,8 @@ class Ensemble:
         def drape(number: int, progress: Progress) -> Array:
             return interpolator.condition(self._make(number, progress), progress)
 
-        return Ensemble(self.grid, self.settings, drape)
+        content = "thickness ensemble" if interpolator.is_thickness else "ensemble"
+        return Ensemble(self.grid, self.settings, drape, content)
 
     def members(self, progress: Progress = UNHEARD) -> Generator[Array, None, None]:
         """All members in order, one thread making each."""

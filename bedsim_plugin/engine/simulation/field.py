@@ -42,8 +42,8 @@ class RandomField:
         self, seed: int, member: int, progress: Progress = UNHEARD, texture: Texture | None = None
     ) -> Array:
         grid, padding = self.grid, self._padding
-        top = math.floor(-grid.north / grid.cell_size + 0.25) - padding
-        left = math.floor(grid.west / grid.cell_size + 0.25) - padding
+        # Positions count from the grid's corner, so that a false origin changes nothing.
+        top = left = -padding
         if texture is None:
             noise = fft.rfft2(white_noise(seed, member, top, left, self.padded))
         else:
