@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import qgis.utils
-from qgis.core import QgsProject
+from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget
@@ -100,7 +100,9 @@ def main() -> None:
     if errors:
         os._exit(1)
     # A real exit, since a plugin that clears up badly crashes QGIS on the way out.
-    QgsProject.instance().setDirty(False)
+    # An empty project gives QGIS nothing to ask about.
+    QgsProject.instance().clear()
+    wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
     QTimer.singleShot(0, iface.actionExit().trigger)
 
 

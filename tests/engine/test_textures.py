@@ -54,7 +54,7 @@ def test_the_fitted_c1_follows_the_tracks():
     grid = square_grid(256)
 
     def simulated(bed, **given):
-        return bedsim.simulate(fly(bed, grid, 16), realizations=4, **on(grid), **given)
+        return bedsim.simulate(fly(bed, grid, 16), realizations=16, **on(grid), **given)
 
     assert simulated(rough_bed(256, 50, 30, 0.8), texture="multifractal").settings.c1 < 0.005
     patchy = multifractal_bed(256, c1=0.08, seed=2).values
