@@ -9,8 +9,9 @@ from ..core.blas import one_blas_thread
 from ..core.progress import Progress
 from ..statistics.von_karman import HIGHEST_WAVENUMBER, amplitude_spectrum, corner_wavenumber
 
-# Far below the error of any fitted H. Each spectrum more costs every member an inverse FFT.
-_TOLERANCE = 0.006
+# In the worst kernel at its worst wavenumber, and as an rms over all. A field is then within a few
+# parts in a thousand, far below the error of any fitted H. Each spectrum costs each member an FFT.
+_WORST_ERROR, _RMS_ERROR = 0.05, 0.005
 # It bounds the time and memory of a model whose parameters vary without limit.
 _HIGHEST_RANK = 32
 # Neighbouring nodes have like spectra, so this many span the same space as all.
@@ -29,7 +30,7 @@ _CELLS_AT_ONCE = 1 << 16
 
 
 class KernelBasis:
-    """The fewest spectra that give each kernel within 0.6 % at every wavenumber.
+    """The fewest spectra that give the kernels within 0.5 % rms over all wavenumbers.
 
     Kernels are expanded on a lattice of (log length, nu), and a cell's weights are interpolated
     between its four nodes. Rounding to the nearest node would leave steps in the field.
@@ -91,17 +92,18 @@ def _factorize(amplitudes: Array) -> tuple[Array, Array]:
     directions = np.linalg.svd(sample / sample.max(axis=1, keepdims=True), full_matrices=False)[2]
     for rank in range(1, min(_HIGHEST_RANK, len(directions)) + 1):
         # The sample finds the rank cheaply, and the whole lattice then confirms it.
-        if _expand(sample, directions[:rank])[1] < _TOLERANCE or rank == _HIGHEST_RANK:
-            weights, error = _expand(scaled, directions[:rank])
-            if error < _TOLERANCE:
+        if _expand(sample, directions[:rank])[1] or rank == _HIGHEST_RANK:
+            weights, enough = _expand(scaled, directions[:rank])
+            if enough:
                 break
     return directions[:rank] * typical, weights
 
 
-def _expand(spectra: Array, basis: Array) -> tuple[Array, float]:
-    """The weights with the least squared relative error, and the largest such error."""
+def _expand(spectra: Array, basis: Array) -> tuple[Array, bool]:
+    """The weights with the least squared relative error, and whether that is small enough."""
     rank = len(basis)
     pairs = (basis[:, None] * basis).reshape(rank * rank, -1)
     normal = product(spectra**-2, pairs.T).reshape(-1, rank, rank)
     weights = np.linalg.solve(normal, product(1 / spectra, basis.T)[..., None])[..., 0]
-    return weights, float(np.abs(product(weights, basis) / spectra - 1).max())
+    errors = np.abs(product(weights, basis) / spectra - 1)
+    return weights, bool(errors.max() < _WORST_ERROR and np.mean(errors**2) < _RMS_ERROR**2)

@@ -15,11 +15,11 @@ from scipy import fft
 from ..core.anisotropy import LARGEST_RATIO
 from ..core.arrays import Array
 from ..core.progress import Progress
+from ..core.strips import Filters
 from ..core.windows import Window
 from ..statistics.model import RoughnessModel
 from ..statistics.von_karman import corner_wavenumber
 from ..synthetic.frame import wave_vectors
-from .strips import blend, gain_in_strips, transform
 
 # Each costs every member two inverse FFTs, and two grids of weights.
 _MOST_HARMONICS = 5
@@ -73,23 +73,21 @@ class Lineation:
             east**2 + north**2 + corner_wavenumber(typical.length_cells, typical.nu) ** 2
         )
         turn = turn.astype(np.complex64)
-        self._terms = [(gain_in_strips(np.abs(turn) ** 2), weight(series[0] - 1))]
+        weights = np.empty((2 * len(series) - 1, *shape), np.float32)
+        gains, weights[0] = [np.abs(turn[: shape[0] // 2 + 1]) ** 2], weight(series[0] - 1)
         angle, power = np.radians(180 - 2 * azimuth), turn
         for order, table in enumerate(series[1:], start=1):
-            self._terms.append(
-                (gain_in_strips(power.real), weight(2 * table, np.cos(order * angle)))
-            )
-            self._terms.append(
-                (gain_in_strips(power.imag), weight(2 * table, np.sin(order * angle)))
-            )
+            gains += [power.real[: shape[0] // 2 + 1], power.imag]
+            weights[2 * order - 1] = weight(2 * table, np.cos(order * angle))
+            weights[2 * order] = weight(2 * table, np.sin(order * angle))
             power = power * turn
-        self._shape = shape
+        self._shape, self._change = shape, Filters(shape, Window(0, 0, *shape), gains, weights)
 
-    def apply(self, noise: list[Array], progress: Progress) -> None:
-        """Change the strips of the noise's transform in place."""
-        change = blend(noise, self._terms, self._shape, Window(0, 0, *self._shape), progress)
-        for strip, more in zip(noise, transform(change)):
-            strip += more
+    def applied(self, noise: Array, progress: Progress) -> Array:
+        """The filtered noise. Real noise is changed in place, and complex noise is a transform."""
+        total = fft.irfft2(noise, self._shape) if np.iscomplexobj(noise) else noise
+        self._change.add(noise, total, progress)
+        return total
 
 
 def _series(nu: float, typical_log_ratio: float) -> Array:

@@ -10,16 +10,18 @@ from scipy import fft
 from ..core.arrays import Array
 from ..core.noise import white_noise
 from ..core.progress import UNHEARD, Progress
+from ..core.strips import Filters
 from ..core.windows import Window
 from ..statistics.model import RoughnessModel
 from .kernels import KernelBasis
 from .lineation import Lineation, TypicalModel
-from .strips import blend, gain_in_strips, in_strips, transform
 from .texture import Texture
 
 # Outside the range of users' seeds, so that a fitted model is the same for all of them.
 INTERNAL_SEED = 2**31
 _LEAST_PADDING_LIMIT = 512
+# The last of a kernel's reach holds so little that it is not worth the next size of transform.
+_LEAST_SHARE_OF_REACH = 0.9
 
 
 class RandomField:
@@ -40,16 +42,16 @@ class RandomField:
     ) -> None:
         self.grid = grid = model.grid
         basis = KernelBasis(model.length / grid.cell_size, model.nu)
-        self.padding = padding or min(
-            math.ceil(basis.reach_cells), max(*(whole or grid.shape), _LEAST_PADDING_LIMIT)
-        )
+        self.padding = padding or _padding(basis.reach_cells, grid.shape, whole or grid.shape)
         rows, columns = (fft.next_fast_len(n + 2 * self.padding, real=True) for n in grid.shape)
         self.padded = rows, columns
         # Spectra are even, so half of their rows are enough.
         down, across = (2 * np.pi * fft.rfftfreq(size) for size in self.padded)
-        self._spectra = list(map(gain_in_strips, basis.spectra(down[:, None] ** 2 + across**2)))
-        self._weights = basis.weights(progress).reshape(-1, *grid.shape)
-        self._weights *= model.height
+        weights = basis.weights(progress).reshape(-1, *grid.shape)
+        weights *= model.height
+        window = Window(self.padding, self.padding, *grid.shape)
+        spectra = basis.spectra(down[:, None] ** 2 + across**2)
+        self._kernels = Filters(self.padded, window, spectra, weights)
         self._lineation = None
         if model.anisotropy is not None:
             typical = TypicalModel.of(overview or model.overview(), grid.cell_size)
@@ -58,14 +60,21 @@ class RandomField:
     def member(
         self, seed: int, member: int, progress: Progress = UNHEARD, texture: Texture | None = None
     ) -> Array:
-        grid, padding = self.grid, self.padding
         # Positions count from the whole grid's corner, so that a false origin changes nothing.
-        top, left = (start - padding for start in grid.offset)
+        top, left = (start - self.padding for start in self.grid.offset)
         if texture is None:
-            noise = transform(white_noise(seed, member, top, left, self.padded))
+            noise = white_noise(seed, member, top, left, self.padded)
         else:
-            noise = in_strips(texture.noise(seed, member, top, left))
+            noise = texture.noise(seed, member, top, left)
         if self._lineation is not None:
-            self._lineation.apply(noise, progress)
-        terms, window = zip(self._spectra, self._weights), Window(padding, padding, *grid.shape)
-        return blend(noise, terms, self.padded, window, progress)
+            noise = self._lineation.applied(noise, progress)
+        field = np.zeros(self.grid.shape, np.float32)
+        self._kernels.add(noise, field, progress)
+        return field
+
+
+def _padding(reach: float, shape: tuple[int, int], whole: tuple[int, int]) -> int:
+    """The reach, or a little less where that allows smaller transforms."""
+    most = min(math.ceil(reach), max(*whole, _LEAST_PADDING_LIMIT))
+    least = math.ceil(_LEAST_SHARE_OF_REACH * most)
+    return min(most, *((fft.next_fast_len(n + 2 * least, real=True) - n) // 2 for n in shape))

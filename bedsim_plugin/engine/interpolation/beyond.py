@@ -21,6 +21,8 @@ from ..survey.tracks import Tracks
 _REACH_IN_SPACINGS = 1.5
 # The plate grows by the reach. This bounds the cost where the cells are tiny beside the spacing.
 _MOST_CELLS = 256
+# Points this many times closer together than they are to the grid act on it as a whole line does.
+_CLOSER_THAN_GRID = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +67,14 @@ def picks_beyond(tracks: Tracks, trend: Sampled | None, grid: Grid) -> Beyond:
         )
         levels = trend.at(x, y)
     offsets, cells = np.sum((data.places - cells) ** 2, axis=0), cells - reach
-    used = np.isfinite(levels) & ((cells < 0) | (cells >= np.array(grid.shape)[:, None])).any(
-        axis=0
-    )
+    used = np.flatnonzero(np.isfinite(levels))
+    used = used[_thinned(cells[:, used], grid.shape)]
     return Beyond(cells[:, used], (data.z - data.blunders)[used], offsets[used], levels[used])
+
+
+def _thinned(cells: Array, shape: tuple[int, int]) -> Array:
+    """The positions of those outside a grid of `shape`, the fewer the farther out."""
+    away = np.hypot(*(cells - np.clip(cells, 0, np.array(shape)[:, None] - 1)))
+    side = 2 ** np.log2(np.maximum(away / _CLOSER_THAN_GRID, 1)).astype(np.int64)
+    first = np.unique(np.vstack([side, cells // side]), axis=1, return_index=True)[1]
+    return np.sort(first[away[first] > 0])

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from functools import reduce
+
 import numpy as np
 from scipy import fft
 
 from ..core.arrays import Array
 
 
-def laplacian(shape: tuple[int, int], waves: tuple[int, int]) -> Array:
+def laplacian(shape: tuple[float, float], waves: tuple[int, int]) -> Array:
     """The eigenvalues of the five-point Laplacian, for the first so many cosines."""
     down, across = (2 - 2 * np.cos(np.pi * np.arange(n) / size) for n, size in zip(waves, shape))
     return down[:, None] + across
@@ -44,7 +46,7 @@ class GreenTable:
         acrosses = self._offsets(columns, self.shape[1], mirrored)
         width = self._table.shape[1]
         terms = (self._table.take(down * width + across) for down in downs for across in acrosses)
-        return sum(terms, np.zeros(()))
+        return reduce(np.add, terms)
 
     @staticmethod
     def _offsets(index: Array, size: int, mirrored: bool) -> list[Array]:

@@ -2,26 +2,27 @@
 
 Cosine transforms give it exactly, but cost the whole plate each time. Where the loads are sparse,
 Ewald's split is several times faster: the response is the sum of a near part, which dies out
-within 16 cells and is a sparse matrix, and a smooth far part, which needs only coarse cells.
+within 21 cells and is a sparse matrix, and a smooth far part, which needs only coarse cells.
 """
 
 from __future__ import annotations
 
-from typing import Union
+from typing import NamedTuple, Union
 
 import numpy as np
 from scipy import fft, sparse
 from scipy.spatial import cKDTree
 
 from ..core.arrays import Array, cubic_weights, weight_matrix
+from ..core.strips import Filters
 from ..core.windows import Window
 from .green import laplacian, response_spectrum
 
 # The far part is the response blurred by diffusion for this long, in cells squared. Cells this many
 # times coarser then hold it within a part in a thousand, and the near part ends at this reach.
-_DIFFUSION, _COARSER, _REACH = 9.0, 3, 16
+_DIFFUSION, _COARSER, _REACH = 16.0, 4, 21
 # On a smaller plate the transforms are cheap, and so they are beside more pairs of loads a cell.
-_SHORTEST_SIDE, _MOST_PAIRS_A_CELL = 200, 5
+_SHORTEST_SIDE, _MOST_PAIRS_A_CELL = 200, 8
 
 
 class WholePlate:
@@ -32,10 +33,29 @@ class WholePlate:
         self._spectrum = response_spectrum(shape, tension, shape)
 
     def under_loads(self, loads: Array) -> Array:
-        return _filtered(self._cells, loads, self._spectrum).take(self._cells)
+        return self._deflected(loads).take(self._cells)
 
     def deflection(self, loads: Array, window: Window) -> Array:
-        return _filtered(self._cells, loads, self._spectrum)[window.slices].astype(np.float32)
+        return self._deflected(loads)[window.slices].astype(np.float32)
+
+    def _deflected(self, loads: Array) -> Array:
+        work = np.zeros_like(self._spectrum)
+        work.put(self._cells, loads)
+        return _filtered(work, self._spectrum)
+
+
+class _Surroundings(NamedTuple):
+    """The cells within reach of a window: their `shape`, and the flat indices of its `own` loads.
+
+    `near` gives the near part in the window. The other two spread the far part's nodes over it.
+    """
+
+    shape: tuple[int, int]
+    own: Array
+    cells: Array
+    near: Filters
+    down: sparse.csr_matrix
+    across: sparse.csr_matrix
 
 
 class SplitPlate:
@@ -56,44 +76,46 @@ class SplitPlate:
         self._reading = weight_matrix(nodes.reshape(-1, 16), shares.reshape(-1, 16), far.size)
 
         side = 4 * _REACH
-        kernel = fft.idctn(_near_spectrum((side, side), tension, side + 1, side + 1), type=1)
+        kernel = fft.idctn(_near_spectrum((side, side), tension), type=1)
         pairs = cKDTree(cells.T, balanced_tree=False).query_pairs(_REACH, output_type="ndarray")
         one, other = pairs.T.astype(np.int32)
         down, across = (np.abs(part[one] - part[other]) for part in cells.astype(np.int32))
         near = kernel.take(down * (side + 1) + across)
         self._near = sparse.coo_matrix((near, (one, other)), (cells.shape[1],) * 2).tocsr()
-        self._own = kernel[0, 0]
-        self._windows: dict[Window, tuple[Window, Array, Array, Array]] = {}
+        self._own, self._mirrored, self._spreading = kernel[0, 0], self._near.T, self._reading.T
+        self._windows: dict[Window, _Surroundings] = {}
 
     def under_loads(self, loads: Array) -> Array:
-        near = self._own * loads + self._near @ loads + self._near.T @ loads
+        near = self._own * loads + self._near @ loads + self._mirrored @ loads
         return near + self._reading @ self._nodes(loads).ravel()
 
     def deflection(self, loads: Array, window: Window) -> Array:
         if window not in self._windows:
             self._windows[window] = self._around(window)
-        grown, own, cells, spectrum = self._windows[window]
-        near = _filtered(cells, loads[own], spectrum)[window.within(grown).slices]
+        around = self._windows[window]
+        wide = around.across @ self._nodes(loads).T.astype(np.float32, order="C")
+        total = around.down @ np.ascontiguousarray(wide.T)
+        placed = np.zeros(around.shape, np.float32)
+        placed.put(around.cells, loads[around.own])
+        around.near.add(placed, total)
+        return total
+
+    def _around(self, window: Window) -> _Surroundings:
+        rows, columns = (fft.next_fast_len(size + 2 * _REACH, real=True) for size in window.shape)
+        row, column = self._cells - np.array([[window.top], [window.left]]) + _REACH
+        own = np.flatnonzero((row >= 0) & (row < rows) & (column >= 0) & (column < columns))
+        # A Fourier wave is a cosine of half the plate.
+        gain = _near_spectrum((rows / 2, columns / 2), self._tension)
+        near = Filters((rows, columns), Window(_REACH, _REACH, *window.shape), [gain])
         down, across = (
             self._weights(np.arange(side.start, side.stop), axis).astype(np.float32)
             for axis, side in enumerate(window.slices)
         )
-        far = down @ np.ascontiguousarray((across @ self._nodes(loads).T.astype(np.float32)).T)
-        far += near
-        return far
-
-    def _around(self, window: Window) -> tuple[Window, Array, Array, Array]:
-        """The cells within reach of a window, the loads on them, and the near part's spectrum."""
-        rows, columns = (fft.next_fast_len(size + 2 * _REACH, real=True) for size in window.shape)
-        grown = Window(window.top - _REACH, window.left - _REACH, rows, columns)
-        row, column = self._cells - np.array([[grown.top], [grown.left]])
-        own = np.flatnonzero((row >= 0) & (row < rows) & (column >= 0) & (column < columns))
-        spectrum = _near_spectrum(grown.shape, self._tension, rows, columns).astype(np.float32)
-        return grown, own, (row * columns + column)[own], spectrum
+        cells = (row * columns + column)[own]
+        return _Surroundings((rows, columns), own, cells, near, down, across)
 
     def _nodes(self, loads: Array) -> Array:
-        spread = (self._reading.T @ loads).reshape(self._far.shape)
-        return fft.idctn(fft.dctn(spread, overwrite_x=True) * self._far, overwrite_x=True)
+        return _filtered((self._spreading @ loads).reshape(self._far.shape), self._far)
 
     def _weights(self, places: Array, axis: int) -> sparse.csr_matrix:
         nodes = self._far.shape[axis]
@@ -111,9 +133,7 @@ def plate_under(cells: Array, shape: tuple[int, int], tension: float, has_margin
     return (SplitPlate if split else WholePlate)(cells, shape, tension)
 
 
-def _filtered(cells: Array, loads: Array, spectrum: Array) -> Array:
-    work = np.zeros_like(spectrum)
-    work.put(cells, loads)
+def _filtered(work: Array, spectrum: Array) -> Array:
     work = fft.dctn(work, overwrite_x=True)
     work *= spectrum
     return fft.idctn(work, overwrite_x=True)
@@ -125,10 +145,12 @@ def _far_share(squares: Array, tension: float) -> Array:
     return np.exp(-_DIFFUSION * squares) * (1 - squares * np.expm1(-_DIFFUSION * rate) / rate)
 
 
-def _near_spectrum(shape: tuple[int, int], tension: float, rows: int, columns: int) -> Array:
+def _near_spectrum(shape: tuple[float, float], tension: float) -> Array:
+    """For the cosines of a plate of this shape, up to Nyquist."""
+    waves = int(shape[0]) + 1, int(shape[1]) + 1
     # At the mean the quotient has a limit, which a wave of nearly no curvature gives.
-    squares = np.maximum(laplacian(shape, (rows, columns)), 1e-6)
+    squares = np.maximum(laplacian(shape, waves), 1e-6)
     spectrum = 1 / (squares * (tension + (1 - tension) * squares))
-    long = tuple(slice(size // 2) for size in shape)
+    long = tuple(slice(size // 2) for size in waves)
     spectrum[long] *= 1 - _far_share(squares[long], tension)
     return spectrum

@@ -14,7 +14,7 @@ from ..core.progress import UNHEARD, Progress
 from ..core.windows import Window
 from .green import GreenTable, response_spectrum
 from .plates import plate_under
-from .preconditioner import inverse_factor
+from .preconditioner import Preconditioner
 
 Correction = Callable[[Array], Array]
 # The mirror forces a level slope, which these cells keep away from the edge of the grid.
@@ -23,7 +23,7 @@ MARGIN = 12
 _TOLERANCE = 5e-4
 # In metres. Data on a plane have no deviation to take a share of.
 _LEAST_TOLERANCE = 1e-6
-# About ten are usual, so an iteration that takes this many has stalled.
+# About six are usual, so an iteration that takes this many has stalled.
 _MOST_ITERATIONS = 200
 
 
@@ -75,7 +75,7 @@ class Spline:
         has_margin = self._inner != self._whole
         self._plate = plate_under(np.array([rows, columns]), plate.shape, tension, has_margin)
         green = GreenTable(response_spectrum(plate.shape, tension), threads)
-        self._factor = inverse_factor(rows, columns, green, self._nugget, threads, progress)
+        self._inverse = Preconditioner(rows, columns, green, self._nugget, threads, progress)
 
     def __call__(
         self,
@@ -123,10 +123,10 @@ class Spline:
             if np.abs(misfit - misfit.mean()).max() <= good_enough:
                 return loads, float(misfit.mean()), base
             progress.pulse()
-            errors = self._factor @ misfit
+            guess = self._inverse(misfit)
             # Sums, not BLAS dot products, whose rounding changes with the number of threads.
-            energy = np.sum(errors * errors)
-            direction = self._factor.T @ errors + energy / previous * direction
+            energy = np.sum(guess * misfit)
+            direction = guess + energy / previous * direction
             moved = self._plate.under_loads(direction) + self._nugget * direction
             step = float(energy / np.sum(direction * moved))
             loads += step * direction
