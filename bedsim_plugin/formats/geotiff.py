@@ -17,6 +17,9 @@ from ..engine.core.windows import Window
 from . import crs
 from .gdal_errors import gdal_errors, open_handles, required
 
+# GDAL's own side of a tile, in cells.
+_TILE = 256
+
 
 @dataclass
 class _BandSummary:
@@ -59,6 +62,12 @@ def geotiff_writer(
     summaries = [_BandSummary() for _ in band_names]
 
     def write(index: int, values: Array, window: Window) -> None:
+        # A row of the file's tiles at a time, which stays in the cache.
+        cuts = range(_TILE - window.top % _TILE, window.rows, _TILE)
+        for top, part in zip([0, *cuts], np.split(values, cuts)):
+            write_rows(index, part, window.left, window.top + top)
+
+    def write_rows(index: int, values: Array, left: int, top: int) -> None:
         empty = np.isnan(values)
         if empty.any():
             summaries[index].add(values[~empty])
@@ -67,7 +76,7 @@ def geotiff_writer(
             summaries[index].add(values)
         with gdal_errors(failure):
             band = handles["file"].GetRasterBand(index + 1)
-            band.WriteArray(values, window.left, window.top)
+            band.WriteArray(values, left, top)
             band.FlushCache()
 
     with open_handles(failure) as handles:

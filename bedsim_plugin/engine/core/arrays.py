@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 from scipy import ndimage, sparse
 
 Array = NDArray[Any]
+_CELLS_IN_A_BAND = 400_000
 
 
 def weight_matrix(columns: Array, weights: Array, width: int) -> sparse.csr_matrix:
@@ -35,7 +36,25 @@ def cubic_weights(positions: Array, nodes: int, mirrored: bool = False) -> spars
 def resampled(nodes: Array, rows: Array, columns: Array) -> Array:
     """A lattice's B-spline at these fractional rows and columns. A crease would show in a bed."""
     down, across = cubic_weights(rows, nodes.shape[0]), cubic_weights(columns, nodes.shape[1])
-    return down @ np.ascontiguousarray((across @ nodes.T.astype(np.float32)).T)
+    return spread(nodes, down, across)
+
+
+def spread(nodes: Array, down: sparse.csr_matrix, across: sparse.csr_matrix) -> Array:
+    """`down @ nodes @ across.T` in float32, a band of rows at a time, which stays in the cache."""
+    result = np.empty((down.shape[0], across.shape[0]), np.float32)
+    step = max(_CELLS_IN_A_BAND // max(across.shape[0], 1), 1)
+    for top in range(0, len(result), step):
+        band = down[top : top + step] if step < len(result) else down
+        first, stop = band.indices.min(), band.indices.max() + 1
+        own = band.data, band.indices - first, band.indptr
+        wide = across @ nodes[first:stop].T.astype(np.float32, order="C")
+        result[top : top + step] = sparse.csr_matrix(own) @ np.ascontiguousarray(wide.T)
+    return result
+
+
+def zeros(shape: int | tuple[int, ...], dtype: DTypeLike = np.float32) -> Array:
+    """Unlike those of `np.zeros` they come in large pages, and are several times quicker to fill."""
+    return np.full(shape, 0, dtype)
 
 
 def product(left: Array, right: Array) -> Array:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
 
-from .arrays import Array, cubic_weights
+from .arrays import Array, cubic_weights, spread
 
 Draw = Callable[[np.random.Generator, tuple[int, int]], Array]
 _BLOCK = 128
@@ -27,18 +27,23 @@ def keyed_noise(
     draw: Draw, key: tuple[int, ...], top: int, left: int, shape: tuple[int, int]
 ) -> Array:
     """A window on the endless field that `draw` fills block by block. Each key has its own."""
-    rows = range(top // _BLOCK, (top + shape[0] - 1) // _BLOCK + 1)
-    columns = range(left // _BLOCK, (left + shape[1] - 1) // _BLOCK + 1)
     noise = None
-    for down, row in enumerate(rows):
-        for across, column in enumerate(columns):
+    for row, down, own_rows in _blocks(top, shape[0]):
+        for column, across, own_columns in _blocks(left, shape[1]):
             source = np.random.SFC64([part % 2**32 for part in (*key, row, column)])
             block = draw(np.random.Generator(source), (_BLOCK, _BLOCK))
             if noise is None:
-                noise = np.empty((len(rows), _BLOCK, len(columns), _BLOCK), block.dtype)
-            noise[down, :, across] = block
-    whole = np.reshape(np.asarray(noise), (len(rows) * _BLOCK, len(columns) * _BLOCK))
-    return whole[top % _BLOCK :, left % _BLOCK :][: shape[0], : shape[1]]
+                noise = np.empty(shape, block.dtype)
+            noise[down, across] = block[own_rows, own_columns]
+    return np.asarray(noise)
+
+
+def _blocks(start: int, size: int) -> Iterator[tuple[int, slice, slice]]:
+    """Each block along a side of a window, and what they share, in the window and in the block."""
+    for number in range(start // _BLOCK, (start + size - 1) // _BLOCK + 1):
+        corner = number * _BLOCK
+        first, stop = max(corner, start), min(corner + _BLOCK, start + size)
+        yield number, slice(first - start, stop - start), slice(first - corner, stop - corner)
 
 
 def _normal(generator: np.random.Generator, shape: tuple[int, int]) -> Array:
@@ -54,4 +59,4 @@ def smooth_noise(seed: int, member: int, rows: Array, columns: Array, stream: in
         for weights in map(cubic_weights, (rows - top, columns - left), shape)
     )
     noise = white_noise(seed, member, top, left, shape, stream)
-    return down @ np.ascontiguousarray((across @ noise.T).T)
+    return spread(noise, down, across)

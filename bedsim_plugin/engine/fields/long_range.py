@@ -25,7 +25,13 @@ def long_range_sampler(
         (start + np.arange(size)) * grid.cell_size / long_range.width
         for start, size in zip(grid.offset, grid.shape)
     )
-    return lambda seed, member: height * smooth_noise(seed, member, rows, columns, _STREAM)
+
+    def make(seed: int, member: int) -> Array:
+        relief = smooth_noise(seed, member, rows, columns, _STREAM)
+        relief *= height
+        return relief
+
+    return make
 
 
 def _usual_height(overview: RoughnessModel, width: float) -> Lattice:

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from scipy import fft
 
-from ..core.arrays import Array
+from ..core.arrays import Array, zeros
 from ..core.noise import white_noise
 from ..core.progress import UNHEARD, Progress
 from ..core.strips import Filters
@@ -68,7 +68,7 @@ class RandomField:
             noise = texture.noise(seed, member, top, left)
         if self._lineation is not None:
             noise = self._lineation.applied(noise, progress)
-        field = np.zeros(self.grid.shape, np.float32)
+        field = zeros(self.grid.shape)
         self._kernels.add(noise, field, progress)
         return field
 

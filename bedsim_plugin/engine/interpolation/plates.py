@@ -13,7 +13,7 @@ import numpy as np
 from scipy import fft, sparse
 from scipy.spatial import cKDTree
 
-from ..core.arrays import Array, cubic_weights, weight_matrix
+from ..core.arrays import Array, cubic_weights, spread, weight_matrix, zeros
 from ..core.strips import Filters
 from ..core.windows import Window
 from .green import laplacian, response_spectrum
@@ -39,7 +39,7 @@ class WholePlate:
         return self._deflected(loads)[window.slices].astype(np.float32)
 
     def _deflected(self, loads: Array) -> Array:
-        work = np.zeros_like(self._spectrum)
+        work = zeros(self._spectrum.shape, float)
         work.put(self._cells, loads)
         return _filtered(work, self._spectrum)
 
@@ -93,9 +93,8 @@ class SplitPlate:
         if window not in self._windows:
             self._windows[window] = self._around(window)
         around = self._windows[window]
-        wide = around.across @ self._nodes(loads).T.astype(np.float32, order="C")
-        total = around.down @ np.ascontiguousarray(wide.T)
-        placed = np.zeros(around.shape, np.float32)
+        total = spread(self._nodes(loads), around.down, around.across)
+        placed = zeros(around.shape)
         placed.put(around.cells, loads[around.own])
         around.near.add(placed, total)
         return total
