@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -16,6 +18,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     # OpenBLAS's threads spin on the cores that ours need. It reads this when numpy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Python would otherwise search all that the libraries hold for garbage before it ends.
+    atexit.register(gc.freeze)
     from osgeo import gdal
 
     from ..engine.core.errors import BedSimError, Cancelled

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage, special
 
-from .arrays import Array
+from .arrays import Array, bands
 from .grid import Grid
 from .lattice import Lattice
 
@@ -56,7 +56,12 @@ class Anisotropy:
             The cells.
         """
         east, north = self._vectors.parts_on(grid)
-        return 90 - np.degrees(np.arctan2(north, east)) / 2, np.exp(np.sqrt(east**2 + north**2))
+        # The two grids become the results.
+        for band in bands(*grid.shape):
+            x, y = east[band], north[band]
+            azimuth = 90 - np.arctan2(y, x) * np.float32(90 / np.pi)
+            x[:], y[:] = azimuth, np.exp(np.sqrt(x**2 + y**2))
+        return east, north
 
     def around(self, grid: Grid, beyond: float) -> Anisotropy:
         """The part that a window needs.
@@ -82,9 +87,13 @@ def stretched(places: Array, vectors: Array) -> Array:
     return np.cosh(half) * places - np.sinh(half) * axis * places.conj()
 
 
-def heading_gain(vectors: Array, heading: Array, exponent: float) -> Array:
+def heading_gain(vectors: Array, east: Array, north: Array, exponent: float) -> Array:
     """The mean square along a heading over that of all headings, if it grows as lag^exponent."""
-    squared = np.abs(stretched(np.exp(1j * heading)[:, None], vectors)[:, 0]) ** 2
+    # The squared length of a unit step that is `stretched`. Standing still counts as going east.
+    east = np.where((east == 0) & (north == 0), 1, east)
+    size = np.sqrt(vectors.real**2 + vectors.imag**2)
+    along = vectors.real * (east**2 - north**2) + 2 * vectors.imag * east * north
+    squared = np.cosh(size) - np.sinh(size) * along / ((east**2 + north**2) * size + 1e-300)
     return squared ** (exponent / 2) / mean_gain(vectors, exponent)
 
 

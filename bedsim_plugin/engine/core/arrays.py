@@ -9,7 +9,42 @@ from numpy.typing import DTypeLike, NDArray
 from scipy import ndimage, sparse
 
 Array = NDArray[Any]
-_CELLS_IN_A_BAND = 400_000
+# Few enough for the cache, and so many that threads seldom wait for the interpreter between calls.
+_CELLS_AT_ONCE = 60_000
+# Sparse matrices cost more to set up.
+_CELLS_TO_SPREAD = 250_000
+
+
+def bands(lines: int, length: int, cells: int = _CELLS_AT_ONCE, least: int = 1) -> list[slice]:
+    """Runs of lines so long, for work that should stay in the cache, in multiples of `least`."""
+    step = max(cells // max(length, 1) // least, 1) * least
+    return [slice(first, min(first + step, lines)) for first in range(0, lines, step)]
+
+
+def bilinear(tables: Array, rows: Array, columns: Array) -> Array:
+    """(..., place): tables (..., row, column) at fractional places. Their edges go on outwards."""
+    *others, height, width = tables.shape
+    tables = np.pad(tables.reshape(-1, height, width), [(0, 0), (0, 1), (0, 1)], "edge")
+    down, across = np.diff(tables, axis=1), np.diff(tables, axis=2)
+    terms = tables[:, :-1, :-1], across[:, :-1], down[:, :, :-1], np.diff(down, axis=2)
+    level, slope, rise, twist = (term.astype(np.float32).reshape(len(tables), -1) for term in terms)
+    result = np.empty((len(tables), rows.size), np.float32)
+    for band in bands(rows.size, 2 * len(tables)):
+        (top, v), (left, u) = (
+            _whole_and_rest(part.reshape(-1)[band], size)
+            for part, size in ((rows, height), (columns, width))
+        )
+        node = top * width + left
+        result[:, band] = (level.take(node, 1) + u * slope.take(node, 1)) + v * (
+            rise.take(node, 1) + u * twist.take(node, 1)
+        )
+    return result.reshape(*others, *rows.shape)
+
+
+def _whole_and_rest(places: Array, nodes: int) -> tuple[Array, Array]:
+    places = np.clip(places, 0, nodes - 1)
+    whole = np.floor(places)
+    return whole.astype(np.intp), (places - whole).astype(np.float32, copy=False)
 
 
 def weight_matrix(columns: Array, weights: Array, width: int) -> sparse.csr_matrix:
@@ -35,25 +70,25 @@ def cubic_weights(positions: Array, nodes: int, mirrored: bool = False) -> spars
 
 def resampled(nodes: Array, rows: Array, columns: Array) -> Array:
     """A lattice's B-spline at these fractional rows and columns. A crease would show in a bed."""
-    down, across = cubic_weights(rows, nodes.shape[0]), cubic_weights(columns, nodes.shape[1])
+    down, across = map(cubic_weights, (rows, columns), nodes.shape[-2:])
     return spread(nodes, down, across)
 
 
 def spread(nodes: Array, down: sparse.csr_matrix, across: sparse.csr_matrix) -> Array:
-    """`down @ nodes @ across.T` in float32, a band of rows at a time, which stays in the cache."""
-    result = np.empty((down.shape[0], across.shape[0]), np.float32)
-    step = max(_CELLS_IN_A_BAND // max(across.shape[0], 1), 1)
-    for top in range(0, len(result), step):
-        band = down[top : top + step] if step < len(result) else down
+    """`down @ nodes @ across.T` in float32, on the last two axes."""
+    result = np.empty((*nodes.shape[:-2], down.shape[0], across.shape[0]), np.float32)
+    for rows in (parts := bands(*result.shape[-2:], _CELLS_TO_SPREAD)):
+        band = down[rows] if len(parts) > 1 else down
         first, stop = band.indices.min(), band.indices.max() + 1
-        own = band.data, band.indices - first, band.indptr
-        wide = across @ nodes[first:stop].T.astype(np.float32, order="C")
-        result[top : top + step] = sparse.csr_matrix(own) @ np.ascontiguousarray(wide.T)
+        band = sparse.csr_matrix((band.data, band.indices - first, band.indptr))
+        for layer in np.ndindex(nodes.shape[:-2]):
+            wide = across @ nodes[layer][first:stop].T.astype(np.float32, order="C")
+            result[layer][rows] = band @ np.ascontiguousarray(wide.T)
     return result
 
 
 def zeros(shape: int | tuple[int, ...], dtype: DTypeLike = np.float32) -> Array:
-    """Unlike those of `np.zeros` they come in large pages, and are several times quicker to fill."""
+    """Unlike those of `np.zeros`, these come in large pages, which are much quicker to fill."""
     return np.full(shape, 0, dtype)
 
 

@@ -26,23 +26,33 @@ def plate_response(distance: Array) -> Array:
     return -special.k0(distance) - np.log(distance)
 
 
-def _looked_up(distance: Array) -> Array:
-    """`plate_response` within 1e-8, in a fifth of the time."""
+def _fall(distance: Array) -> Array:
+    distance = np.maximum(distance, _NEAREST)
+    return (1 - distance * special.k1(distance)) / (2 * distance)
+
+
+def response_fall(distance: Array) -> Array:
+    """Half the rate at which the `plate_response` falls with the distance."""
+    return _looked_up(distance, _fall)
+
+
+def _looked_up(distance: Array, function: Callable[[Array], Array] = plate_response) -> Array:
+    """The function within 1e-8, in a fifth of the time."""
     place = np.sqrt(distance)
     place *= 1 / _ROOT_STEP
     node = place.astype(np.intp)
     place -= node
-    values, rises = _table()
+    values, rises = _table(function)
     place *= rises.take(node, mode="clip")
     place += values.take(node, mode="clip")
     if (beyond := node >= len(rises)).any():
-        place[beyond] = plate_response(distance[beyond])
+        place[beyond] = function(distance[beyond])
     return place
 
 
 @cache
-def _table() -> tuple[Array, Array]:
-    values = plate_response((_ROOT_STEP * np.arange(_TABLE_SIZE + 1)) ** 2)
+def _table(function: Callable[[Array], Array]) -> tuple[Array, Array]:
+    values = function((_ROOT_STEP * np.arange(_TABLE_SIZE + 1)) ** 2)
     return values[:-1], np.diff(values)
 
 

@@ -33,11 +33,7 @@ class Lattice:
         # The nodes' own cells are not smoothed, in a tile as in the whole grid.
         if grid.cell_size == self.nodes.cell_size and off < _ALIGNED and inside:
             return self.values[(..., *window.slices)].astype(np.float32)
-        layers = self.values.reshape(-1, *self.nodes.shape)
-        fine = np.empty((len(layers), *grid.shape), np.float32)
-        for target, layer in zip(fine, layers):
-            target[:] = resampled(layer, rows, columns)
-        return fine.reshape(*self.values.shape[:-2], *grid.shape)
+        return resampled(self.values, rows, columns)
 
     def parts_on(self, grid: Grid) -> Array:
         """The real and the imaginary part of complex values, in every cell."""

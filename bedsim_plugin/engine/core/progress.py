@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -109,6 +110,21 @@ class Progress:
 
 
 UNHEARD = Progress()
+
+
+@contextmanager
+def told_afterwards(progress: Progress) -> Iterator[Progress]:
+    """For work in another thread, whose notes and warnings are passed on when the block ends."""
+    kept: list[Event] = []
+
+    def listen(event: Event) -> None:
+        progress.pulse()
+        if event.kind in ("info", "warning"):
+            kept.append(event)
+
+    yield Progress(listen)
+    for event in kept:
+        (progress.info if event.kind == "info" else progress.warn)(event.text)
 
 
 def keeping_warnings(progress: Progress) -> tuple[Progress, list[str]]:

@@ -11,12 +11,10 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import fft
 
-from .arrays import Array
+from .arrays import Array, bands
 from .progress import UNHEARD, Progress
 from .windows import Window
 
-# Few enough for the cache, and so many that threads seldom wait for the interpreter between calls.
-_CELLS_AT_ONCE = 60_000
 # Whole cache lines, and whole vectors of the FFT.
 _LINES_AT_LEAST = 16
 # They share the forward transform and a pass over the result, and each takes a grid of memory.
@@ -76,8 +74,7 @@ class Filters:
 
 
 def _runs(lines: int, length: int) -> list[slice]:
-    step = max(_CELLS_AT_ONCE // length // _LINES_AT_LEAST, 1) * _LINES_AT_LEAST
-    return [slice(first, first + step) for first in range(0, lines, step)]
+    return bands(lines, length, least=_LINES_AT_LEAST)
 
 
 def _filtered(waves: Array, gain: Array) -> Array:

@@ -45,4 +45,4 @@ def map_in_order(
 def meanwhile(work: Callable[[], Result], threads: int) -> Iterator[Callable[[], Result]]:
     """A function that gives the work's result. With a thread to spare, it starts at once."""
     with ThreadPoolExecutor(1) as pool:
-        yield pool.submit(work).result if threads > 1 else work
+        yield pool.submit(one_blas_thread()(work)).result if threads > 1 else work

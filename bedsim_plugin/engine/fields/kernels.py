@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.arrays import Array, product, weight_matrix
+from ..core.arrays import Array, bands, bilinear, product
 from ..core.blas import one_blas_thread
-from ..core.progress import Progress
 from ..statistics.von_karman import HIGHEST_WAVENUMBER, amplitude_spectrum, corner_wavenumber
 
 # In the worst kernel at its worst wavenumber, and as an rms over all. A field is then within a few
@@ -25,8 +24,6 @@ _SLACK = 1e-4
 _WAVENUMBERS = 256
 # Past this plus nu, in units of 1 / corner wavenumber, a kernel has under 0.1 % of its variance.
 _REACH = 3.5
-# The weights of so many cells stay in the cache, and a cancel is heard between them.
-_CELLS_AT_ONCE = 1 << 16
 
 
 class KernelBasis:
@@ -41,7 +38,9 @@ class KernelBasis:
         self._down, lengths = _lattice(np.log(length_cells).ravel(), _LOG_LENGTH_STEP)
         self._across, nus = _lattice(nu.ravel(), _NU_STEP)
         used = np.zeros((len(lengths), len(nus)), bool)
-        used[self._down.astype(np.int32), self._across.astype(np.int32)] = True
+        for band in bands(len(self._down), 1):
+            down, across = (part[band].astype(np.intp) for part in (self._down, self._across))
+            used.put(down * len(nus) + across, True)
         used[1:] |= used[:-1].copy()
         used[:, 1:] |= used[:, :-1].copy()
         down, across = np.nonzero(used)
@@ -58,30 +57,22 @@ class KernelBasis:
         self._node_weights = np.zeros((*used.shape, len(self._spectra)), np.float32)
         self._node_weights[used] = weights
 
-    def spectra(self, squared_wavenumber: Array) -> list[Array]:
-        position = np.log(squared_wavenumber + self._offset)
-        return [np.interp(position, self._axis, row).astype(np.float32) for row in self._spectra]
+    def spectra(self, squared_wavenumber: Array) -> Array:
+        place = np.log(squared_wavenumber + self._offset)
+        place -= self._axis[0]
+        place /= self._axis[1] - self._axis[0]
+        return bilinear(self._spectra[:, None], np.zeros_like(place), place)
 
-    def weights(self, progress: Progress) -> Array:
+    def weights(self) -> Array:
         """(spectrum, cell): how much of each spectrum a cell takes."""
-        _, width, rank = self._node_weights.shape
-        table = self._node_weights.reshape(-1, rank)
-        result = np.empty((rank, len(self._down)), np.float32)
-        for first in range(0, len(self._down), _CELLS_AT_ONCE):
-            progress.pulse()
-            cells = slice(first, first + _CELLS_AT_ONCE)
-            (v, row), (u, column) = np.modf(self._down[cells]), np.modf(self._across[cells])
-            nodes = (row * width + column).astype(np.int32)[:, None] + [0, 1, width, width + 1]
-            shares = np.column_stack([(1 - v) * (1 - u), (1 - v) * u, v * (1 - u), v * u])
-            result[:, cells] = (weight_matrix(nodes, shares, len(table)) @ table).T
-        return result
+        return bilinear(np.moveaxis(self._node_weights, 2, 0), self._down, self._across)
 
 
 def _lattice(values: Array, step: float) -> tuple[Array, Array]:
     """Each value's position among evenly spaced nodes, short of the last one, and the nodes."""
     low, span = float(values.min()), max(float(np.ptp(values)) * (1 + _SLACK), _SLACK)
     nodes = np.linspace(low, low + span, int(span / step) + 2)
-    return ((values - low) * ((len(nodes) - 1) / span)).astype(np.float32), nodes
+    return ((values - low) * ((len(nodes) - 1) / span)).astype(np.float32, copy=False), nodes
 
 
 def _factorize(amplitudes: Array) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import fft
 
 from ..core.anisotropy import LARGEST_RATIO
-from ..core.arrays import Array
+from ..core.arrays import Array, bands
 from ..core.progress import Progress
 from ..core.strips import Filters
 from ..core.windows import Window
@@ -27,7 +27,7 @@ _MOST_HARMONICS = 5
 _ANGLES = 64
 # The series stops where the rest could not be told from the scatter between members.
 _POWER_LEFT_OUT = 0.01
-# Steps of 1.4 % in the ratio, whose numbers fit in a byte.
+# Steps of 1.4 % in the ratio.
 _LOG_RATIOS = np.linspace(0, np.log(LARGEST_RATIO), 128)
 
 
@@ -56,31 +56,24 @@ class Lineation:
         shape: tuple[int, int],
     ) -> None:
         azimuth, ratio = anisotropy
-        log_ratio = np.log(ratio)
         series = _series(typical.nu, typical.log_ratio)
-        row = np.minimum(log_ratio / _LOG_RATIOS[1], len(_LOG_RATIOS) - 1)
-        below = row.astype(np.uint8)
-        above = row - below
-        margins = [(padding, size - have - padding) for size, have in zip(shape, ratio.shape)]
-
-        def weight(table: Array, factor: Array | float = 1.0) -> Array:
-            steps = np.diff(table, append=table[-1])
-            return np.pad((table.take(below) + above * steps.take(below)) * factor, margins, "edge")
-
-        east, north = wave_vectors(shape)
-        # Relief wider than the characteristic length has no direction.
-        turn = (east + 1j * north) ** 2 / (
-            east**2 + north**2 + corner_wavenumber(typical.length_cells, typical.nu) ** 2
-        )
-        turn = turn.astype(np.complex64)
         weights = np.empty((2 * len(series) - 1, *shape), np.float32)
-        gains, weights[0] = [np.abs(turn[: shape[0] // 2 + 1]) ** 2], weight(series[0] - 1)
-        angle, power = np.radians(180 - 2 * azimuth), turn
-        for order, table in enumerate(series[1:], start=1):
-            gains += [power.real[: shape[0] // 2 + 1], power.imag]
-            weights[2 * order - 1] = weight(2 * table, np.cos(order * angle))
-            weights[2 * order] = weight(2 * table, np.sin(order * angle))
+        rows, columns = Window(padding, padding, *ratio.shape).slices
+        for band in bands(*ratio.shape):
+            _weigh(series, azimuth[band], ratio[band], weights[:, rows, columns][:, band])
+        for view, side in (weights[:, rows].transpose(0, 2, 1), columns), (weights, rows):
+            view[:, : side.start] = view[:, side.start, None]
+            view[:, side.stop :] = view[:, side.stop - 1, None]
+
+        east, north = (part.astype(np.float32) for part in wave_vectors(shape))
+        # Relief wider than the characteristic length has no direction.
+        corner = np.float32(corner_wavenumber(typical.length_cells, typical.nu))
+        power = turn = np.square(east + 1j * north) * (1 / (east**2 + north**2 + corner**2))
+        even = np.s_[: shape[0] // 2 + 1]
+        gains = [turn[even].real ** 2 + turn[even].imag ** 2, turn[even].real, turn.imag]
+        for _ in series[2:]:
             power = power * turn
+            gains += [power[even].real, power.imag]
         self._shape, self._change = shape, Filters(shape, Window(0, 0, *shape), gains, weights)
 
     def applied(self, noise: Array, progress: Progress) -> Array:
@@ -88,6 +81,19 @@ class Lineation:
         total = fft.irfft2(noise, self._shape) if np.iscomplexobj(noise) else noise
         self._change.add(noise, total, progress)
         return total
+
+
+def _weigh(series: Array, azimuth: Array, ratio: Array, weights: Array) -> None:
+    """Fill in those of the change in the mean, and then of each harmonic's cosine and sine."""
+    place = np.minimum(np.log(ratio) / _LOG_RATIOS[1], len(_LOG_RATIOS) - 1)
+    below = np.floor(place)
+    node, steps = below.astype(np.intp), np.diff(series, append=series[:, -1:])
+    sizes = series.take(node, axis=1) + (place - below) * steps.take(node, axis=1)
+    weights[0] = sizes[0] - 1
+    angle = (180 - 2 * azimuth) * np.float32(np.pi / 180)
+    for order in range(1, len(series)):
+        weights[2 * order - 1] = 2 * sizes[order] * np.cos(order * angle)
+        weights[2 * order] = 2 * sizes[order] * np.sin(order * angle)
 
 
 def _series(nu: float, typical_log_ratio: float) -> Array:

@@ -49,9 +49,8 @@ class Fields:
         if settings.texture == "spectral":
             # It has a direction of its own.
             model = replace(model, grain=None)
-        field = RandomField(
-            model.blended(settings.boundary_width), progress, 0, overview, self.shape
-        )
+        blended = model.blended(settings.boundary_width)
+        field = RandomField(blended, progress, 0, overview, self.shape, settings.threads)
         texture = None
         if settings.texture != "von-karman":
             texture = Texture(overview, self.shape, settings, field.padded, progress)

@@ -11,6 +11,7 @@ from ..core.arrays import Array, zeros
 from ..core.noise import white_noise
 from ..core.progress import UNHEARD, Progress
 from ..core.strips import Filters
+from ..core.threads import meanwhile
 from ..core.windows import Window
 from ..statistics.model import RoughnessModel
 from .kernels import KernelBasis
@@ -39,23 +40,31 @@ class RandomField:
         padding: int = 0,
         overview: RoughnessModel | None = None,
         whole: tuple[int, int] | None = None,
+        threads: int = 1,
     ) -> None:
         self.grid = grid = model.grid
         basis = KernelBasis(model.length / grid.cell_size, model.nu)
         self.padding = padding or _padding(basis.reach_cells, grid.shape, whole or grid.shape)
         rows, columns = (fft.next_fast_len(n + 2 * self.padding, real=True) for n in grid.shape)
         self.padded = rows, columns
-        # Spectra are even, so half of their rows are enough.
-        down, across = (2 * np.pi * fft.rfftfreq(size) for size in self.padded)
-        weights = basis.weights(progress).reshape(-1, *grid.shape)
-        weights *= model.height
-        window = Window(self.padding, self.padding, *grid.shape)
-        spectra = basis.spectra(down[:, None] ** 2 + across**2)
-        self._kernels = Filters(self.padded, window, spectra, weights)
-        self._lineation = None
-        if model.anisotropy is not None:
+
+        def lineation() -> Lineation | None:
+            if model.anisotropy is None:
+                return None
             typical = TypicalModel.of(overview or model.overview(), grid.cell_size)
-            self._lineation = Lineation(model.anisotropy, typical, self.padding, self.padded)
+            return Lineation(model.anisotropy, typical, self.padding, self.padded)
+
+        with meanwhile(lineation, threads) as lineated:
+            progress.pulse()
+            weights = basis.weights().reshape(-1, *grid.shape)
+            weights *= model.height
+            # Spectra are even, so half of their rows are enough.
+            down, across = (2 * np.pi * fft.rfftfreq(size) for size in self.padded)
+            spectra = basis.spectra(down[:, None] ** 2 + across**2)
+            window = Window(self.padding, self.padding, *grid.shape)
+            self._kernels = Filters(self.padded, window, spectra, weights)
+            progress.pulse()
+            self._lineation = lineated()
 
     def member(
         self, seed: int, member: int, progress: Progress = UNHEARD, texture: Texture | None = None

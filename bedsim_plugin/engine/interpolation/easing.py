@@ -9,9 +9,8 @@ the bending energy then share each step among the cells beside it, so that the l
 from __future__ import annotations
 
 import numpy as np
-from scipy import ndimage
 
-from ..core.arrays import Array, weight_matrix
+from ..core.arrays import Array, weight_matrix, zeros
 from ..core.grid import Grid
 
 # More or longer steps make the beds too sure beside a line; with fewer, the line shows.
@@ -25,17 +24,24 @@ class Easing:
     """For the flat indices `cells`, whose picks lie `offsets` cells from their centres."""
 
     def __init__(self, cells: Array, offsets: Array, grid: Grid) -> None:
-        weights = np.zeros(grid.shape, np.float32)
-        weights.put(cells, np.minimum(offsets / _FULL_OFFSET, 1))
-        for axis in 0, 1:
-            weights = ndimage.correlate1d(weights, _BESIDE, axis, mode="constant")
+        # With a margin, so that the sums around each cell need no check of the edges.
+        reach = len(_BESIDE) // 2
+        weights = zeros((grid.rows + 2 * reach, grid.columns + 2 * reach))
+        places = cells + reach * (2 * (cells // grid.columns) + weights.shape[1] + 1)
+        own = np.minimum(offsets / _FULL_OFFSET, 1).astype(np.float32)
+        for (down, across), share in np.ndenumerate(np.outer(_BESIDE, _BESIDE)):
+            step = (down - reach) * weights.shape[1] + across - reach
+            weights.reshape(-1)[places + step] += share * own
+        weights = weights[reach:-reach, reach:-reach]
         band = np.flatnonzero(np.pad(weights[1:-1, 1:-1] > 0.05, 1))
         stencil = band[:, None] + [0, -1, 1, -grid.columns, grid.columns]
         touched = np.zeros(weights.size, bool)
         touched[stencil] = touched[cells] = True
-        self._cells, slot = np.flatnonzero(touched), np.cumsum(touched, dtype=np.int32) - 1
+        self._cells, slot = np.flatnonzero(touched), np.empty(weights.size, np.int32)
+        slot[self._cells] = np.arange(len(self._cells))
         self._measured = slot[cells]
-        shares = np.sqrt(_STEP_LENGTH * np.minimum(weights.take(band), 1))[:, None]
+        own = np.minimum(weights[np.divmod(band, grid.columns)], 1)
+        shares = np.sqrt(_STEP_LENGTH * own)[:, None]
         curvature = shares * np.array([-4, 1, 1, 1, 1], np.float32)
         self._curvature = weight_matrix(slot[stencil], curvature, len(self._cells))
 

@@ -7,13 +7,16 @@ from functools import reduce
 import numpy as np
 from scipy import fft
 
-from ..core.arrays import Array
+from ..core.arrays import Array, bands
 
 
 def laplacian(shape: tuple[float, float], waves: tuple[int, int]) -> Array:
     """The eigenvalues of the five-point Laplacian, for the first so many cosines."""
-    down, across = (2 - 2 * np.cos(np.pi * np.arange(n) / size) for n, size in zip(waves, shape))
-    return down[:, None] + across
+    return np.add.outer(*_curvatures(shape, waves))
+
+
+def _curvatures(shape: tuple[float, float], waves: tuple[int, int]) -> list[Array]:
+    return [2 - 2 * np.cos(np.pi * np.arange(n) / size) for n, size in zip(waves, shape)]
 
 
 def response_spectrum(
@@ -24,18 +27,21 @@ def response_spectrum(
     With mirrored edges the cosine transform diagonalizes L. The mean is left free, so its
     entry is zero.
     """
-    squares = laplacian(shape, waves or (shape[0] + 1, shape[1] + 1))
-    stiffness = squares * (tension + (1 - tension) * squares)
-    stiffness[0, 0] = np.inf
-    return np.reciprocal(stiffness, out=stiffness)
+    down, across = _curvatures(shape, waves or (shape[0] + 1, shape[1] + 1))
+    spectrum = np.empty((len(down), len(across)))
+    for band in bands(*spectrum.shape):
+        squares = down[band, None] + across
+        spectrum[band] = squares * (tension + (1 - tension) * squares)
+    spectrum[0, 0] = np.inf
+    return np.reciprocal(spectrum, out=spectrum)
 
 
 class GreenTable:
     """The response at one cell to a unit load at another, looked up from a table."""
 
-    def __init__(self, spectrum: Array, threads: int) -> None:
-        self.shape = spectrum.shape[0] - 1, spectrum.shape[1] - 1
-        self._table = fft.idctn(spectrum, type=1, workers=threads)
+    def __init__(self, shape: tuple[int, int], tension: float, threads: int) -> None:
+        self.shape, spectrum = shape, response_spectrum(shape, tension)
+        self._table = fft.idctn(spectrum, type=1, overwrite_x=True, workers=threads)
 
     def between(self, rows: Array, columns: Array, mirrored: bool) -> Array:
         """For sets of cells (set, cell), the responses (set, cell, cell) within each set.

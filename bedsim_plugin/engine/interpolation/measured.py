@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import sparse
 
 from ..core.arrays import Array, weight_matrix
 from ..core.errors import BedSimError
@@ -34,10 +34,8 @@ class Measured:
         offsets = data.places - np.divmod(data.cells, grid.columns)
         offsets[np.abs(offsets) < _NEGLIGIBLE_CELLS] = 0
         # A mean by itself has no others to be smoothed with, and easing it would leave a pimple.
-        crowd = ndimage.uniform_filter(
-            self.marked().view(np.uint8) * np.uint8(18), 3, mode="constant"
-        )
-        offsets[:, crowd.take(data.cells) < 3] = 0
+        crowd = sum(np.isfinite(near) for near in data.around(data.z, grid, 1))
+        offsets[:, crowd == 1] = 0
         slope = _SLOPE_WEIGHT * squared_slope(settings.tension)
         of_place = slope * np.sum(offsets**2, axis=0)
         self._errors = PickErrors(data, scale, grid, settings)

@@ -9,10 +9,9 @@ random field, as large as the rest of the error.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
-from scipy import ndimage
 
 from ..core.arrays import Array
 from ..core.errors import BedSimError
@@ -95,10 +94,8 @@ def _power_along_a_row(tension: float) -> Array:
 
 def _lines_meet(data: CellMeans, grid: Grid) -> Array:
     """Whether each cell lies within two cells of another line."""
-    highest = np.full((2, *grid.shape), -np.inf, np.float32)
-    highest.reshape(2, -1)[:, data.cells] = data.line, -data.line
-    around = ndimage.maximum_filter(highest, (1, 5, 5)).reshape(2, -1)[:, data.cells]
-    return around.sum(axis=0) > 0
+    own = data.line.astype(np.float32)
+    return reduce(np.logical_or, (np.abs(near - own) > 0 for near in data.around(own, grid, 2)))
 
 
 class PickErrors:

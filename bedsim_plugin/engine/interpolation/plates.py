@@ -11,9 +11,8 @@ from typing import NamedTuple, Union
 
 import numpy as np
 from scipy import fft, sparse
-from scipy.spatial import cKDTree
 
-from ..core.arrays import Array, cubic_weights, spread, weight_matrix, zeros
+from ..core.arrays import Array, bands, cubic_weights, spread, weight_matrix, zeros
 from ..core.strips import Filters
 from ..core.windows import Window
 from .green import laplacian, response_spectrum
@@ -77,17 +76,18 @@ class SplitPlate:
 
         side = 4 * _REACH
         kernel = fft.idctn(_near_spectrum((side, side), tension), type=1)
-        pairs = cKDTree(cells.T, balanced_tree=False).query_pairs(_REACH, output_type="ndarray")
-        one, other = pairs.T.astype(np.int32)
-        down, across = (np.abs(part[one] - part[other]) for part in cells.astype(np.int32))
-        near = kernel.take(down * (side + 1) + across)
-        self._near = sparse.coo_matrix((near, (one, other)), (cells.shape[1],) * 2).tocsr()
+        self._order = np.lexsort(cells[::-1])
+        self._near = _near_matrix(*cells[:, self._order], kernel)
         self._own, self._mirrored, self._spreading = kernel[0, 0], self._near.T, self._reading.T
         self._windows: dict[Window, _Surroundings] = {}
 
     def under_loads(self, loads: Array) -> Array:
-        near = self._own * loads + self._near @ loads + self._mirrored @ loads
-        return near + self._reading @ self._nodes(loads).ravel()
+        moved, own = (
+            self._own * loads + self._reading @ self._nodes(loads).ravel(),
+            loads[self._order],
+        )
+        moved[self._order] += self._near @ own + self._mirrored @ own
+        return moved
 
     def deflection(self, loads: Array, window: Window) -> Array:
         if window not in self._windows:
@@ -136,6 +136,30 @@ def _filtered(work: Array, spectrum: Array) -> Array:
     work = fft.dctn(work, overwrite_x=True)
     work *= spectrum
     return fft.idctn(work, overwrite_x=True)
+
+
+def _near_matrix(rows: Array, columns: Array, kernel: Array) -> sparse.csr_matrix:
+    """The kernel between each load and those within reach after it. They come row by row."""
+    # Wide enough that no reach wraps into the next row.
+    width = int(columns.max()) + 2 * _REACH + 1
+    cells, down = rows * width + columns, np.arange(_REACH + 1)[:, None]
+    aside = np.sqrt(_REACH**2 - down**2).astype(int)
+    # In each row below a load, its partners are one run of the loads.
+    first = np.searchsorted(cells, cells + down * width - aside).T
+    first[:, 0] = np.arange(len(cells)) + 1
+    counts = np.searchsorted(cells, cells + down * width + aside, "right").T - first
+    starts = np.append(0, np.cumsum(counts.sum(axis=1)))
+    partners, values = np.empty(starts[-1], np.int32), np.empty(starts[-1])
+    by_step = np.zeros((_REACH + 1) * width + _REACH)
+    steps = np.arange(-_REACH, _REACH + 1)
+    by_step[np.abs(down * width + steps)] = kernel[down, np.abs(steps)]
+    for band in bands(len(cells), 2 * _REACH):
+        runs, pairs = counts[band].ravel(), slice(starts[band.start], starts[band.stop])
+        other = np.repeat(first[band].ravel() - np.cumsum(runs) + runs, runs)
+        other += np.arange(len(other))
+        partners[pairs] = other
+        values[pairs] = by_step[cells[other] - np.repeat(cells[band], counts[band].sum(axis=1))]
+    return sparse.csr_matrix((values, partners, starts), (len(cells),) * 2)
 
 
 def _far_share(squares: Array, tension: float) -> Array:

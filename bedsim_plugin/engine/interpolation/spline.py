@@ -12,7 +12,7 @@ from ..core.errors import BedSimError
 from ..core.plane import LEVEL, Plane, PlaneFit
 from ..core.progress import UNHEARD, Progress
 from ..core.windows import Window
-from .green import GreenTable, response_spectrum
+from .green import GreenTable
 from .plates import plate_under
 from .preconditioner import Preconditioner
 
@@ -74,7 +74,7 @@ class Spline:
         rows, columns = rows[self._loaded] - plate.top, columns[self._loaded] - plate.left
         has_margin = self._inner != self._whole
         self._plate = plate_under(np.array([rows, columns]), plate.shape, tension, has_margin)
-        green = GreenTable(response_spectrum(plate.shape, tension), threads)
+        green = GreenTable(plate.shape, tension, threads)
         self._inverse = Preconditioner(rows, columns, green, self._nugget, threads, progress)
 
     def __call__(

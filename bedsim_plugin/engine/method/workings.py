@@ -11,7 +11,7 @@ from ..channels.channel import Channel
 from ..channels.sills import channel_courses, describe_sills
 from ..core.arrays import Array
 from ..core.blas import one_blas_thread
-from ..core.progress import UNHEARD, Progress
+from ..core.progress import UNHEARD, Progress, told_afterwards
 from ..core.threads import meanwhile
 from ..fields.iteration import fit_dimension
 from ..interpolation.supports import ChannelSupports
@@ -111,8 +111,12 @@ class _Spline:
 
     def __init__(self, case: Case, progress: Progress) -> None:
         self._case, self._progress = case, progress
-        self.anisotropy = fit_anisotropy(case, progress.part(0, 0.5))
-        self._data, self._frame = whole_frame(case, progress.part(0.5, 1))
+        with (
+            told_afterwards(progress) as later,
+            meanwhile(lambda: whole_frame(case, later), case.settings.threads) as framed,
+        ):
+            self.anisotropy = fit_anisotropy(case, progress)
+            self._data, self._frame = framed()
         self.without_channels = cache(self._without_channels)
         progress.advance(1, "Setting up the spline")
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage, special
+from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from ..core import kriging
@@ -130,8 +130,10 @@ def _derivatives(places: Array, z: Array, nugget: float, step: float) -> Array:
     system = kriging.LocalKriging(places, nugget, step)
     offsets = system.offsets
     distance = np.maximum(kriging.lengths(offsets), 1e-9)
-    change = (1 - distance * special.k1(distance)) / (2 * distance**2) * offsets**2
-    changes = [kriging.pair_matrix(part, 0) for part in (change.real, change.imag)]
+    change = kriging.response_fall(distance) / distance
+    east, north = offsets.real, offsets.imag
+    parts = change * (east**2 - north**2), 2 * change * east * north
+    changes = [kriging.pair_matrix(part, 0) for part in parts]
     z = np.pad(z - z.mean(axis=1, keepdims=True), [(0, 0), (0, 1)])
     wanted = np.concatenate([*changes, z[..., None]], axis=2)
     solved = system.solve(wanted)

@@ -6,9 +6,8 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy import ndimage
 
-from ..core.arrays import Array, product
+from ..core.arrays import Array, bilinear, product
 from ..core.settings import Settings
 from ..survey.profiles import Profiles
 from .von_karman import SMALLEST_NU, ring_gains, ring_variances
@@ -87,7 +86,7 @@ class ExpectedRoughness:
 
         def look_up(rows: Array, entries: Array) -> Array:
             columns = (entries - levels[0]) / (levels[1] - levels[0])
-            return ndimage.map_coordinates(found, [rows, columns], np.float32, 1, "nearest")
+            return bilinear(found, rows, columns)
 
         return look_up
 

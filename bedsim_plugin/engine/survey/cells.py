@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,6 +33,15 @@ class CellMeans:
     flown: Array
     blunders: Array
     errors: Array | None = None
+
+    def around(self, values: Array, grid: Grid, reach: int) -> Iterator[Array]:
+        """For each step within a square, the `values` of the cells there. NaN is unmeasured."""
+        (rows, columns), width = np.divmod(self.cells, grid.columns), grid.columns + 2 * reach
+        cells = (rows + reach) * width + columns + reach
+        placed = np.full((grid.rows + 2 * reach) * width, np.nan, np.float32)
+        placed[cells] = values
+        steps = np.arange(-reach, reach + 1)
+        return (placed.take(cells + step) for step in (steps[:, None] * width + steps).ravel())
 
 
 def cell_means(

@@ -121,8 +121,8 @@ class Profiles:
         short, long = (self.second_differences(n) ** 2 for n in (lag, 2 * lag))
         both = np.isfinite(short + long)
         exponent = np.log2((long[both].sum() + 1e-9) / (short[both].sum() + 1e-9))
-        heading = np.arctan2(np.gradient(self.y), np.gradient(self.x))
-        return squares / heading_gain(self.anisotropy, heading, round(max(exponent, 0), 2))
+        heading = np.gradient(self.x), np.gradient(self.y)
+        return squares / heading_gain(self.anisotropy, *heading, round(max(exponent, 0), 2))
 
     def second_differences(self, lag: int) -> Array:
         """z(i - lag) - 2 z(i) + z(i + lag), where all three share a line and a province.
