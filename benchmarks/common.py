@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -30,26 +31,30 @@ def require(*paths: Path) -> None:
 
 
 def run(*command: object, folder: Path) -> Cost:
-    """Wall time and peak memory of a command that must succeed."""
-    start = time.perf_counter()
-    process = subprocess.Popen([str(part) for part in command], cwd=folder)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        sys.exit(f"{command} failed.")
+    """Wall time and peak memory of a command that must succeed. Only a failure is heard."""
+    with tempfile.TemporaryFile("w+", errors="replace") as said:
+        start = time.perf_counter()
+        process = subprocess.Popen(list(map(str, command)), cwd=folder, stdout=said, stderr=said)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            said.seek(0)
+            sys.exit(f"{command} failed:\n{said.read()}")
     return Cost(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9)
 
 
-def gmt_surface(picks: np.ndarray, grid: bedsim.Grid, folder: Path) -> tuple[np.ndarray, Cost]:
-    """GMT's spline on our cell centres, and the cost of `surface` alone, without `blockmean`."""
+def gmt_command(picks: np.ndarray, grid: bedsim.Grid, folder: Path) -> tuple[str, ...]:
+    """`surface` on our cell centres. Its block means are made here, and so are not timed."""
     picks.astype(np.float64).tofile(folder / "picks.bin")
     region = f"-R{grid.x[0]}/{grid.x[-1]}/{grid.y[-1]}/{grid.y[0]}", f"-I{grid.cell_size}"
     run("gmt", "blockmean", "picks.bin", "-bi3d", "-bo3d", *region, "->means.bin", folder=folder)
-    cost = run(
-        "gmt", "surface", "means.bin", "-bi3d", *region, "-T0.25", "-Ggmt.nc", "-Ve", folder=folder
-    )
+    return "gmt", "surface", "means.bin", "-bi3d", *region, "-T0.25", "-Ggmt.nc", "-Ve"
+
+
+def gmt_surface(picks: np.ndarray, grid: bedsim.Grid, folder: Path) -> np.ndarray:
+    run(*gmt_command(picks, grid, folder), folder=folder)
     run("gmt", "grd2xyz", "gmt.nc", "-ZTLf", "->gmt.bin", folder=folder)
-    return np.fromfile(folder / "gmt.bin", np.float32).reshape(grid.shape), cost
+    return np.fromfile(folder / "gmt.bin", np.float32).reshape(grid.shape)
 
 
 def table_row(*cells: object, header: bool = False) -> None:

@@ -1,18 +1,20 @@
 """Wall times from file to file, beside GMT, an earlier release, and the floors.
 
-Name the tables that you want. Run it on an idle machine.
+Name the tables that you want. Run it on an idle machine. Each time is the median of three runs.
 """
 
 from __future__ import annotations
 
 import argparse
 import os
+import shutil
 import sys
 import tempfile
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
-from common import BEDSIM, SHARED, gmt_surface, require, run, table_row
+from common import BEDSIM, SHARED, gmt_command, require, run, table_row
 from floors import fft_floor, print_floors
 from peers import print_peers
 from scipy import fft, ndimage
@@ -24,10 +26,14 @@ SIZE, TEN_TIMES_THE_CELLS = 1025, 3241
 CRS, GROUNDED = "EPSG:3031", "floating = 0"
 PINE_ISLAND, BYRD = SHARED / "data" / "pine_island.csv", SHARED / "data" / "sites" / "byrd"
 PINE_ISLAND_CORNER = -1_700_000, -320_000
+REPEATS, BEDS = 3, 40
+# Debian 12's wrapper script is broken.
+QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
+LOADING = "import bedsim; bedsim.read_tracks, bedsim.simulate, bedsim.write_ensemble"
 SCRIPT = f"""
 import sys, bedsim
 tracks = bedsim.read_tracks(sys.argv[1], crs="{CRS}", where="{GROUNDED}")
-bedsim.write_ensemble("beds.tif", bedsim.simulate(tracks, realizations=20))
+bedsim.write_ensemble("beds.tif", bedsim.simulate(tracks, realizations={BEDS}))
 """
 
 
@@ -74,10 +80,20 @@ def pine_island() -> tuple[object, ...]:
     return PINE_ISLAND, "--where", GROUNDED
 
 
-def seconds(given: tuple[object, ...], beds: int, folder: Path, *before: object) -> float:
+def simulation(given: tuple[object, ...], beds: int, *before: object) -> tuple[object, ...]:
     """`before` is a command that sets the environment."""
     output = "--crs", CRS, "-q", "-o", "beds.tif", "--realizations", beds
-    return run(*before, *BEDSIM, "simulate", *given, *output, folder=folder).seconds
+    return *before, *BEDSIM, "simulate", *given, *output
+
+
+def medians(folder: Path, *commands: tuple[object, ...]) -> list[float]:
+    """Their seconds. They take turns, so that a slow spell of the machine falls on all alike."""
+    times = []
+    for command in commands * REPEATS:
+        times.append(run(*command, folder=folder).seconds)
+        # Or the next run would be timed as it deletes them.
+        (folder / "beds.tif").unlink(missing_ok=True)
+    return np.median(np.reshape(times, (REPEATS, -1)), axis=0).tolist()
 
 
 def print_hundred(folder: Path) -> None:
@@ -86,8 +102,8 @@ def print_hundred(folder: Path) -> None:
 
     def row(name: str, picks: np.ndarray, given: tuple[object, ...], *corner: float) -> None:
         grid = bedsim.Grid.from_extent(extent_of(SIZE, *corner), CELL)
-        gmt = gmt_surface(picks, grid, folder)[1].seconds
-        first, hundred = (seconds(given, beds, folder) for beds in (1, 100))
+        surface = gmt_command(picks, grid, folder)
+        gmt, first, hundred = medians(folder, surface, simulation(given, 1), simulation(given, 100))
         further = (f"{1000 * time:.0f} ms" for time in ((hundred - first) / 99, fft_floor(SIZE)))
         ratio = f"{hundred / gmt:.2f}"
         table_row(name, f"{gmt:.1f} s", f"{hundred:.1f} s", ratio, f"{first:.1f} s", *further)
@@ -105,40 +121,63 @@ def print_first(folder: Path, earlier: Path) -> None:
     byrd = BYRD / "picks.csv", "--cell-size", 200, "--ice-surface", BYRD / "surface.tif"
     byrd += "--outline", BYRD / "outline.geojson", "--velocity", BYRD / "velocity.tif"
     table_row("First bed", "Earlier release", "Now", "Ratio", "Floor: start-up", header=True)
-    start = run(
-        sys.executable, "-c", "import bedsim; bedsim.simulate, bedsim.write_ensemble", folder=folder
-    ).seconds
+    (start,) = medians(folder, (*BEDSIM, "--version"))
     for name, given in ("Pine Island, default grid", pine_island()), ("Byrd, 200 m", byrd):
-        then = seconds(given, 1, folder, "env", f"PYTHONPATH={folder / 'earlier'}")
-        now = seconds(given, 1, folder)
+        before = "env", f"PYTHONPATH={folder / 'earlier'}"
+        then, now = medians(folder, simulation(given, 1, *before), simulation(given, 1))
         table_row(name, f"{then:.1f} s", f"{now:.1f} s", f"{now / then:.2f}", f"{start:.1f} s")
 
 
 def print_tiles(folder: Path) -> None:
-    table_row("Ten beds, 250 m", "Untiled", "Tiles of 1024", "Ratio", header=True)
+    columns = "Beds", "Untiled", "Tiles of 1024", "Ratio", "Tiles of 512", "Ratio"
+    table_row("Cells of 250 m", *columns, header=True)
     real = *pine_island(), "--cell-size", CELL
     for name, given in ("Synthetic, 2048", synthetic(2048, folder, 4)[1]), ("Pine Island", real):
-        whole, tiled = (seconds(given + more, 10, folder) for more in ((), ("--tile-size", 1024)))
-        table_row(name, f"{whole:.1f} s", f"{tiled:.1f} s", f"{tiled / whole:.2f}")
+        for beds in 10, 40:
+            sizes = (), ("--tile-size", 1024), ("--tile-size", 512)
+            whole, *tiled = medians(folder, *(simulation(given + size, beds) for size in sizes))
+            cells = (cell for time in tiled for cell in (f"{time:.1f} s", f"{time / whole:.2f}"))
+            table_row(name, beds, f"{whole:.1f} s", *cells)
 
 
 def print_cells(folder: Path) -> None:
     """Picks 80 m apart fill the same cells, and shorten the set-up, which is not timed here."""
     table_row("Cells", "Each further bed", "Ratio", "Floor", "Its ratio", header=True)
-    times = []
-    for size, further in (SIZE, 60), (TEN_TIMES_THE_CELLS, 20):
-        given = synthetic(size, folder, 4)[1]
-        few, more = (seconds(given, beds, folder) for beds in (2, 2 + further))
-        times.append(((more - few) / further, fft_floor(size)))
-        cells = [(f"{1000 * a:.0f} ms", f"{a / b:.1f}") for a, b in zip(times[-1], times[0])]
+    sizes, commands = {SIZE: 100, TEN_TIMES_THE_CELLS: 20}, []
+    for size, further in sizes.items():
+        (own := folder / str(size)).mkdir()
+        given = own / "tracks.csv", *synthetic(size, own, 4)[1][1:]
+        commands += simulation(given, 2), simulation(given, 2 + further)
+    few, more = np.reshape(medians(folder, *commands), (-1, 2)).T
+    times = np.column_stack([(more - few) / list(sizes.values()), list(map(fft_floor, sizes))])
+    for size, row in zip(sizes, times):
+        cells = [(f"{1000 * a:.0f} ms", f"{a / b:.1f}") for a, b in zip(row, times[0])]
         table_row(f"{size} x {size}", *cells[0], *cells[1])
 
 
-def print_python(folder: Path) -> None:
-    table_row("Twenty beds", "Command", "Python", "Ratio", header=True)
-    command = seconds(pine_island(), 20, folder)
-    script = run(sys.executable, "-W", "ignore", "-c", SCRIPT, PINE_ISLAND, folder=folder).seconds
-    table_row("Pine Island", f"{command:.1f} s", f"{script:.1f} s", f"{script / command:.2f}")
+def print_interfaces(folder: Path) -> None:
+    """`BEDS` beds from each, and the time that it takes to start and do nothing."""
+    (folder / "bedsim").symlink_to(Path(bedsim.__file__).resolve().parent)
+    qgis = "env", "-u", "PYTHONPATH", "PATH=/usr/bin:/bin", f"QGIS_PLUGINPATH={folder}"
+    qgis += f"QGIS_CUSTOM_CONFIG_PATH={folder / 'profile'}", QGIS_PROCESS
+    run(*qgis, "plugins", "enable", "bedsim", folder=folder)
+    values = f"TRACKS={PINE_ISLAND}", f"CRS={CRS}", f"WHERE={GROUNDED}", f"REALIZATIONS={BEDS}"
+    python = sys.executable, "-c"
+    commands = {
+        "Command": (simulation(pine_island(), BEDS), (*BEDSIM, "--version")),
+        "Python": ((*python, SCRIPT, PINE_ISLAND), (*python, LOADING)),
+        "qgis_process": (
+            (*qgis, "run", "bedsim:simulate", "--", *values, "OUTPUT=beds.tif"),
+            (*qgis, "help", "bedsim:simulate"),
+        ),
+    }
+    times = np.reshape(medians(folder, *chain(*commands.values())), (-1, 2))
+    table_row(f"{BEDS} beds", "Whole run", "Start-up", "The work", "Ratio", header=True)
+    for name, (whole, start) in zip(commands, times):
+        ratio = (whole - start) / (times[0, 0] - times[0, 1])
+        table_row(
+            name, *(f"{time:.1f} s" for time in (whole, start, whole - start)), f"{ratio:.2f}"
+        )
 
 
 def main() -> None:
@@ -147,7 +186,7 @@ def main() -> None:
         "first": lambda folder: print_first(folder, options.earlier),
         "tiles": print_tiles,
         "cells": print_cells,
-        "python": print_python,
+        "interfaces": print_interfaces,
         "floors": lambda _: print_floors(),
         "peers": lambda _: print_peers(),
     }

@@ -11,6 +11,7 @@ from ..about import installed_version
 from ..engine.core.arrays import Array
 from ..engine.core.errors import BedSimError
 from ..engine.core.progress import Progress
+from ..engine.core.threads import map_in_order
 from ..engine.core.windows import Window, split
 from ..engine.execution.cluster import on_cluster
 from ..engine.execution.pieces import pieces_of
@@ -69,8 +70,10 @@ def _read(parts: Parts, ensemble: Ensemble, progress: Progress) -> Made:
 
     def beds_in(window: Window) -> Iterator[Array]:
         before = windows.index(window) * len(numbers)
-        for count, number in enumerate(numbers, start=before + 1):
-            yield parts.read(number, window)
+        # One thread joins the next member while the last is written.
+        beds = map_in_order(lambda number: parts.read(number, window), numbers, 1)
+        for count, bed in enumerate(beds, start=before + 1):
+            yield bed
             progress.advance(count / len(numbers) / len(windows), "Writing the realizations")
 
     def one_member(index: int) -> Iterator[tuple[Window, Array]]:

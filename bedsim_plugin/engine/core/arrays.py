@@ -29,11 +29,9 @@ def bilinear(tables: Array, rows: Array, columns: Array) -> Array:
     terms = tables[:, :-1, :-1], across[:, :-1], down[:, :, :-1], np.diff(down, axis=2)
     level, slope, rise, twist = (term.astype(np.float32).reshape(len(tables), -1) for term in terms)
     result = np.empty((len(tables), rows.size), np.float32)
+    sides = (rows.ravel(), height), (columns.ravel(), width)
     for band in bands(rows.size, 2 * len(tables)):
-        (top, v), (left, u) = (
-            _whole_and_rest(part.reshape(-1)[band], size)
-            for part, size in ((rows, height), (columns, width))
-        )
+        (top, v), (left, u) = (_whole_and_rest(places[band], size) for places, size in sides)
         node = top * width + left
         result[:, band] = (level.take(node, 1) + u * slope.take(node, 1)) + v * (
             rise.take(node, 1) + u * twist.take(node, 1)

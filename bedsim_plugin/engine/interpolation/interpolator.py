@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 
 import numpy as np
@@ -50,9 +50,7 @@ class LinearInterpolator:
             order, len(data.cells) + len(held) + np.arange(supports.pins.shape[1])
         )
         self._count = len(cells)
-        self.plate_window = plate_over(
-            supports.plate or plate_for(fixed.shape), measured.beyond.cells
-        )
+        plate = plate_over(supports.plate or plate_for(fixed.shape), measured.beyond.cells)
         self._correction = None
         if not anisotropy.is_isotropic and fixed.any():
             self._correction = AnisotropicCorrection(
@@ -67,7 +65,7 @@ class LinearInterpolator:
         nugget[np.searchsorted(cells, data.cells)] = measured.nugget
         nugget = np.concatenate([nugget, measured.nugget_beyond, np.zeros(supports.pins.shape[1])])
         self._spline = Spline(
-            fixed, settings.tension, settings.threads, progress, nugget, self.plate_window, pins
+            fixed, settings.tension, settings.threads, progress, nugget, plate, pins
         )
 
     def reframed(self, supports: Supports, empty: Array) -> LinearInterpolator:
@@ -93,10 +91,17 @@ class LinearInterpolator:
         """T + I(data - T)."""
         return self._draped(trend, TREND, progress)
 
-    def plate(self, field: Array | None, draped: Draped, progress: Progress) -> Array:
-        """The spline of the data less a field on its whole plate, without plane and correction."""
-        values, plane = self._fixed_values(field, draped)
-        return self._spline.bent(values, plane or LEVEL, self._correction, progress)
+    def sketcher(
+        self, rows: Array, columns: Array
+    ) -> Callable[[Array | None, Draped, Progress], Array]:
+        """The rough spline of the data less a field on a lattice, without plane and correction."""
+        sketch = self._spline.sketcher(rows, columns, self._correction)
+
+        def of_field(field: Array | None, draped: Draped, progress: Progress) -> Array:
+            values, plane = self._fixed_values(field, draped)
+            return sketch(values, plane or LEVEL, progress)
+
+        return of_field
 
     def _fixed_values(self, field: Array | None, draped: Draped) -> tuple[Array, Plane | None]:
         beyond = self._measured.beyond

@@ -2,26 +2,30 @@
 
 Cosine transforms give it exactly, but cost the whole plate each time. Where the loads are sparse,
 Ewald's split is several times faster: the response is the sum of a near part, which dies out
-within 21 cells and is a sparse matrix, and a smooth far part, which needs only coarse cells.
+within 16 cells and is a sparse matrix, and a smooth far part, which needs only coarse cells.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple, Union
 
 import numpy as np
-from scipy import fft, sparse
+from scipy import fft, ndimage, sparse
 
-from ..core.arrays import Array, bands, cubic_weights, spread, weight_matrix, zeros
+from ..core.arrays import Array, bands, bilinear, cubic_weights, spread, weight_matrix, zeros
 from ..core.strips import Filters
 from ..core.windows import Window
 from .green import laplacian, response_spectrum
 
 # The far part is the response blurred by diffusion for this long, in cells squared. Cells this many
 # times coarser then hold it within a part in a thousand, and the near part ends at this reach.
-_DIFFUSION, _COARSER, _REACH = 16.0, 4, 21
+_DIFFUSION, _COARSER, _REACH = 9.0, 3, 16
 # On a smaller plate the transforms are cheap, and so they are beside more pairs of loads a cell.
-_SHORTEST_SIDE, _MOST_PAIRS_A_CELL = 200, 8
+_SHORTEST_SIDE, _MOST_PAIRS_A_CELL = 200, 5
+
+# It gives the deflection under some loads at a few places, for less than that of all cells costs.
+Gauge = Callable[[Array], Array]
 
 
 class WholePlate:
@@ -36,6 +40,13 @@ class WholePlate:
 
     def deflection(self, loads: Array, window: Window) -> Array:
         return self._deflected(loads)[window.slices].astype(np.float32)
+
+    def gauge(self, rows: Array, columns: Array) -> Gauge:
+        """For the lattice of these evenly spaced rows and columns, which are whole or halves."""
+        places = np.meshgrid(rows, columns, indexing="ij")
+        return lambda loads: ndimage.map_coordinates(
+            self._deflected(loads), places, order=1, mode="reflect"
+        )
 
     def _deflected(self, loads: Array) -> Array:
         work = zeros(self._spectrum.shape, float)
@@ -75,7 +86,7 @@ class SplitPlate:
         self._reading = weight_matrix(nodes.reshape(-1, 16), shares.reshape(-1, 16), far.size)
 
         side = 4 * _REACH
-        kernel = fft.idctn(_near_spectrum((side, side), tension), type=1)
+        self._kernel = kernel = fft.idctn(_near_spectrum((side, side), tension), type=1)
         self._order = np.lexsort(cells[::-1])
         self._near = _near_matrix(*cells[:, self._order], kernel)
         self._own, self._mirrored, self._spreading = kernel[0, 0], self._near.T, self._reading.T
@@ -98,6 +109,22 @@ class SplitPlate:
         placed.put(around.cells, loads[around.own])
         around.near.add(placed, total)
         return total
+
+    def gauge(self, rows: Array, columns: Array) -> Gauge:
+        """As that of the whole plate."""
+        (down, row), (across, column) = map(_within_reach, (rows, columns), self._cells)
+        # Between two cells the deflection is their mean, so the kernel is read between nodes too.
+        steps = np.broadcast_arrays(down[:, :, None], across[:, None])
+        shares = bilinear(self._kernel, *steps) * (steps[0] ** 2 + steps[1] ** 2 <= _REACH**2)
+        places = row[:, :, None] * len(columns) + column[:, None]
+        near = weight_matrix(
+            *(part.reshape(len(row), -1) for part in (places, shares)), len(rows) * len(columns)
+        )
+        near.eliminate_zeros()
+        far = self._weights(rows, 0), self._weights(columns, 1)
+        return lambda loads: (
+            spread(self._nodes(loads), *far) + (loads @ near).reshape(len(rows), -1)
+        )
 
     def _around(self, window: Window) -> _Surroundings:
         rows, columns = (fft.next_fast_len(size + 2 * _REACH, real=True) for size in window.shape)
@@ -160,6 +187,16 @@ def _near_matrix(rows: Array, columns: Array, kernel: Array) -> sparse.csr_matri
         partners[pairs] = other
         values[pairs] = by_step[cells[other] - np.repeat(cells[band], counts[band].sum(axis=1))]
     return sparse.csr_matrix((values, partners, starts), (len(cells),) * 2)
+
+
+def _within_reach(lines: Array, places: Array) -> tuple[Array, Array]:
+    """(place, line): the distances to the evenly spaced lines around each, and their numbers."""
+    step = lines[1] - lines[0] if len(lines) > 1 else 1
+    first = np.ceil((places - _REACH - lines[0]) / step).astype(np.int32)
+    numbers = first[:, None] + np.arange(int(2 * _REACH / step) + 1, dtype=np.int32)
+    inside = numbers.clip(0, len(lines) - 1)
+    distances = np.where(numbers == inside, np.abs(lines[inside] - places[:, None]), 2 * _REACH)
+    return distances.astype(np.float32), inside
 
 
 def _far_share(squares: Array, tension: float) -> Array:

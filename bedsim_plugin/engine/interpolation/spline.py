@@ -17,10 +17,13 @@ from .plates import plate_under
 from .preconditioner import Preconditioner
 
 Correction = Callable[[Array], Array]
+Sketch = Callable[[Array, Plane, Progress], Array]
 # The mirror forces a level slope, which these cells keep away from the edge of the grid.
 MARGIN = 12
 # Of the data's deviation: in the worst cell decimetres, and in most far less.
 _TOLERANCE = 5e-4
+# A sketch only guides another spline, which is then solved in full.
+_SKETCH_TOLERANCE = 1e-2
 # In metres. Data on a plane have no deviation to take a share of.
 _LEAST_TOLERANCE = 1e-6
 # About six are usual, so an iteration that takes this many has stalled.
@@ -70,9 +73,8 @@ class Spline:
 
         plate = plate or plate_for(self._shape)
         self._inner = Window(-plate.top, -plate.left, *fixed.shape)
-        self._whole = Window(0, 0, *plate.shape)
         rows, columns = rows[self._loaded] - plate.top, columns[self._loaded] - plate.left
-        has_margin = self._inner != self._whole
+        has_margin = self._inner != Window(0, 0, *plate.shape)
         self._plate = plate_under(np.array([rows, columns]), plate.shape, tension, has_margin)
         green = GreenTable(plate.shape, tension, threads)
         self._inverse = Preconditioner(rows, columns, green, self._nugget, threads, progress)
@@ -100,15 +102,26 @@ class Spline:
         surface.put(self._fixed[self._exact], values[self._exact])
         return surface
 
-    def bent(
-        self, values: Array, plane: Plane, correction: Correction | None, progress: Progress
-    ) -> Array:
-        """The whole plate, less the plane and the correction's surface."""
-        loads, level, _ = self._solve(values, plane, correction, progress)
-        return self._plate.deflection(loads, self._whole) + level
+    def sketcher(self, rows: Array, columns: Array, correction: Correction | None) -> Sketch:
+        """A rough and quick spline on a lattice of these evenly spaced rows and columns.
+
+        It leaves out the plane that it is given, and the correction's surface.
+        """
+        deflection = self._plate.gauge(rows + self._inner.top, columns + self._inner.left)
+
+        def sketch(values: Array, plane: Plane, progress: Progress) -> Array:
+            loads, level, _ = self._solve(values, plane, correction, progress, _SKETCH_TOLERANCE)
+            return deflection(loads) + level
+
+        return sketch
 
     def _solve(
-        self, values: Array, plane: Plane, correction: Correction | None, progress: Progress
+        self,
+        values: Array,
+        plane: Plane,
+        correction: Correction | None,
+        progress: Progress,
+        tolerance: float = _TOLERANCE,
     ) -> tuple[Array, float, Array | None]:
         """The loads, the level to add to their deflection, and the correction's surface."""
         rest, base = values - plane.at(self._rows, self._columns), None
@@ -116,7 +129,7 @@ class Spline:
             base = correction(rest)
             rest[: len(self._fixed)] -= base.take(self._fixed)
         misfit = rest[self._loaded]
-        good_enough = _TOLERANCE * misfit.std() + _LEAST_TOLERANCE
+        good_enough = tolerance * misfit.std() + _LEAST_TOLERANCE
         loads, direction = np.zeros((2, len(misfit)))
         previous = np.inf
         for _ in range(_MOST_ITERATIONS):

@@ -81,6 +81,7 @@ class CoarseSpline:
         beyond = (
             round((size + whole.top) / factor) - n for size, n in zip(whole.shape, fixed.shape)
         )
+        self._on_grid = Window(self._margin, self._margin, *fixed.shape)
         self._fixed = fixed = np.pad(fixed, [(self._margin, max(more, 0)) for more in beyond])
         self._gap = ndimage.distance_transform_edt(~fixed).astype(np.float32)
         slope = settings.tension * factor**2
@@ -109,12 +110,11 @@ class CoarseSpline:
         return places[:, ndimage.map_coordinates(self._gap, coarse, order=0, mode="nearest") > 0]
 
     def borders_a_gap(self, core: Window, wide: float) -> bool:
-        """Whether a core has data, and is near a place more than `wide` cells from any."""
+        """Whether a core has data, and is near a cell more than `wide` cells from any."""
         own, reach = self._share(core), wide / self._factor
-        around = own.grown(math.ceil(2 * reach), self._fixed.shape)
-        return bool(
-            self._gap[own.slices].min(initial=np.inf) <= reach < self._gap[around.slices].max()
-        )
+        around = own.grown(math.ceil(2 * reach), self._fixed.shape).within(self._on_grid)
+        widest = self._gap[self._on_grid.slices][around.slices].max()
+        return bool(self._gap[own.slices].min(initial=np.inf) <= reach < widest)
 
     def centres(self, core: Window) -> list[Array]:
         """The rows and the columns at which `solve` needs a tile's own spline."""

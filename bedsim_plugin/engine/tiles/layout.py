@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array, smooth_step
+from ..core.arrays import Array, bands, smooth_step, zeros
 from ..core.windows import Window
 
 # A piece reaches this far past its tile's core, and neighbours are blended over twice as far.
@@ -46,15 +46,20 @@ class Layout:
         """A window of the bed. Where pieces agree, as on the data, no bit of them changes."""
         if len(self) == 1:
             return np.array(piece_of(0)[window.slices])
-        bed, weights = np.zeros((2, *window.shape), np.float32)
+        bed, weights = zeros((2, *window.shape))
         for tile in self._touching(window):
-            piece = self.piece(tile)
+            piece, values = self.piece(tile), piece_of(tile)
             here, there = piece.within(window).slices, window.within(piece).slices
-            down, across = self._ramps(tile)
-            weight = down[there[0], None] * across[there[1]]
-            weights[here] += weight
-            # A running mean, which stays between its values and so within their bounds.
-            bed[here] += (piece_of(tile)[there] - bed[here]) * (weight / weights[here])
+            down, across = (ramp[side] for ramp, side in zip(self._ramps(tile), there))
+            for band in bands(len(down), len(across)):
+                weight, mean, total = (
+                    down[band, None] * across,
+                    bed[here][band],
+                    weights[here][band],
+                )
+                total += weight
+                # A running mean, which stays between its values and so within their bounds.
+                mean += (values[there][band] - mean) * (weight / total)
         return bed
 
     def _count(self, axis: int) -> int:

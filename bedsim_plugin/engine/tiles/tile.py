@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ..constraints.cell_counts import CellCounts
 from ..constraints.conflicts import Conflicts
@@ -145,22 +144,17 @@ class Tile:
         """Work that gives the tile's spline at these rows and columns of the whole grid."""
         interpolator = self._interpolator(supports, progress).reframed(supports, _NO_CELLS)
         draped = self._draped(progress)
-        plate = interpolator.plate_window
-        corner = np.add(self.case.grid.offset, (plate.top, plate.left))
-        places = np.meshgrid(*(side - start for side, start in zip(centres, corner)), indexing="ij")
-
-        def work(key: Draped, progress: Progress) -> Array:
-            bent = interpolator.plate(draped(key, progress), key, progress)
-            return ndimage.map_coordinates(bent, places, order=1, mode="reflect")
-
-        return work
+        sketch = interpolator.sketcher(*map(np.subtract, centres, self.case.grid.offset))
+        return lambda key, progress: sketch(draped(key, progress), key, progress)
 
     def piece_work(self, supports: TileSupports, progress: Progress) -> Work:
         """Work that gives a member's piece, or that of the smooth surface."""
         if self.is_empty(supports.rim):
             return lambda *_: np.full(self.piece.shape, np.nan, np.float32)
         data = self._data()
-        empty = masked_cells(self.case, data.measured.marked(), supports.rim)
+        empty = self.kept.get(
+            "masked", lambda: masked_cells(self.case, data.measured.marked(), supports.rim)
+        )
         frame = Frame(supports, empty, supports.opened, self._interpolator(supports, progress))
         interpolator = Conditioner(self.case, self.anisotropy, data, frame, progress)
         draped = self._draped(progress, scaled=False)
@@ -176,10 +170,10 @@ class Tile:
 
     def is_empty(self, rim: Array) -> bool:
         """Whether all of the piece is masked. A core with data has some of their rim."""
-        return bool(
-            masked_cells(self.case, np.zeros(self.case.grid.shape, bool), rim)[
-                self.piece.slices
-            ].all()
+        case, piece = self.case, self.piece.slices
+        return self.kept.get(
+            "empty",
+            lambda: bool(masked_cells(case, np.zeros(case.grid.shape, bool), rim)[piece].all()),
         )
 
     def _data(self) -> Data:

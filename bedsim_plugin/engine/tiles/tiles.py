@@ -25,6 +25,7 @@ from ..core.grid import Grid
 from ..core.jobs import Job, Runner, Work, in_threads
 from ..core.limits import check_tiles, tiles_to_keep
 from ..core.progress import Progress
+from ..core.threads import map_in_order
 from ..core.windows import Window
 from ..fields.members import Fields
 from ..interpolation.masking import check_filled
@@ -43,8 +44,10 @@ from .layout import Layout
 from .tile import Residuals, Tile, model_on
 from .whole import Solution, Whole
 
-# Two lines or more then lie between a piece and its tile's border, and screen it from that.
-_HALO_IN_SPACINGS = 2.5
+# A line or two then lie between a piece and its tile's border, and screen it from that.
+_HALO_IN_SPACINGS = 1.5
+# Each tile conserves mass by itself, and the flow carries a change farther than the plate does.
+_HALO_IN_SPACINGS_WITH_FLOW = 2.5
 # A wrong slope at the border fades by a factor of e in each length of the plate.
 _HALO_IN_PLATE_LENGTHS = 4
 # In cells. Among dense lines it still covers the filters that are sized in cells.
@@ -129,7 +132,7 @@ class Tiles:
         # A plate without tension has no length, and the lines then screen it.
         bending = _HALO_IN_PLATE_LENGTHS * min(length_for(settings.tension, cell) / cell, spacing)
         reach = (
-            _HALO_IN_SPACINGS * spacing,
+            (_HALO_IN_SPACINGS_WITH_FLOW if self.case.flow else _HALO_IN_SPACINGS) * spacing,
             bending,
             _HALO_IN_BOUNDARY_WIDTHS * settings.boundary_width / cell,
         )
@@ -172,7 +175,15 @@ class Tiles:
         self, reports: Mapping[Any, Sequence[Residuals]], runner: Runner, progress: Progress
     ) -> dict[Draped, Solution]:
         whole, keys = self._whole, list(reports)
-        solutions = {key: whole.solve(key, reports[key], {}, progress) for key in keys}
+
+        def solved(fine: Mapping[Any, Sequence[Array]]) -> dict[Draped, Solution]:
+            def solve(key: Draped) -> Solution:
+                splines = dict(zip(whole.beside_gaps, fine.get(key, ())))
+                return whole.solve(key, reports[key], splines, progress.muted())
+
+            return dict(zip(keys, map_in_order(solve, keys, self.settings.threads)))
+
+        solutions = solved({})
         if not (tiles := whole.beside_gaps):
             return solutions
 
@@ -181,13 +192,8 @@ class Tiles:
                 self._tile(number).spline_work, whole.around(number, solutions), tiles[number]
             )
 
-        fine = _gathered(
-            map(spline_work, tiles), len(tiles), keys, runner, progress, "Bridging the gaps"
-        )
-        return {
-            key: whole.solve(key, reports[key], dict(zip(tiles, fine[key])), progress)
-            for key in keys
-        }
+        set_ups = map(spline_work, tiles)
+        return solved(_gathered(set_ups, len(tiles), keys, runner, progress, "Bridging the gaps"))
 
     def _make(
         self,
