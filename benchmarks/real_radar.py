@@ -45,7 +45,7 @@ def gmt_error(site: str) -> float:
     table, errors = np.column_stack([picks["x"], picks["y"], picks["bed"]]), []
     for out in (fold == number for number in range(4)):
         with tempfile.TemporaryDirectory() as scratch:
-            surface = gmt_surface(table[~out], grid, Path(scratch))[0]
+            surface = gmt_surface(table[~out], grid, Path(scratch))
         errors.append(surface[row[out], column[out]] - picks["bed"][out])
     return float(np.sqrt(np.mean(np.concatenate(errors) ** 2)))
 

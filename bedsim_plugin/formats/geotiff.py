@@ -17,8 +17,10 @@ from ..engine.core.windows import Window
 from . import crs
 from .gdal_errors import gdal_errors, open_handles, required
 
-# GDAL's own side of a tile, in cells.
-_TILE = 256
+# In cells: GDAL's own side of a tile, and what TIFF asks a side to be a multiple of.
+_TILE, _TILE_STEP = 256, 16
+# The last tile of a row is stored whole. Among so many, what it wastes no longer matters.
+_MANY_TILES = 8
 
 
 @dataclass
@@ -33,7 +35,8 @@ class _BandSummary:
 
     def add(self, values: Array) -> None:
         if values.size:
-            mean = float(values.mean(dtype=np.float64))
+            # numpy sums in pairs, so float32 is enough.
+            mean = float(values.mean())
             self.count += values.size
             self.low = min(self.low, float(values.min()))
             self.high = max(self.high, float(values.max()))
@@ -59,11 +62,13 @@ def geotiff_writer(
 ) -> Iterator[Callable[[int, Array, Window], None]]:
     # Random beds hardly compress, and compressing would take as long as making them.
     options = ["INTERLEAVE=BAND", "TILED=YES", "BIGTIFF=IF_SAFER"]
+    height, width = map(_tile_side, grid.shape)
+    options += [f"BLOCKXSIZE={width}", f"BLOCKYSIZE={height}"]
     summaries = [_BandSummary() for _ in band_names]
 
     def write(index: int, values: Array, window: Window) -> None:
         # A row of the file's tiles at a time, which stays in the cache.
-        cuts = range(_TILE - window.top % _TILE, window.rows, _TILE)
+        cuts = range(height - window.top % height, window.rows, height)
         for top, part in zip([0, *cuts], np.split(values, cuts)):
             write_rows(index, part, window.left, window.top + top)
 
@@ -89,6 +94,11 @@ def geotiff_writer(
         with gdal_errors(failure):
             for number, summary in enumerate(summaries, start=1):
                 summary.store(handles["file"].GetRasterBand(number))
+
+
+def _tile_side(cells: int) -> int:
+    count = math.ceil(cells / _TILE)
+    return _TILE if count > _MANY_TILES else math.ceil(cells / count / _TILE_STEP) * _TILE_STEP
 
 
 def _describe(

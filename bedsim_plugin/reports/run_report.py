@@ -198,7 +198,7 @@ def _channels(found: Diagnostics, first: int) -> list[str]:
 def _conflicts(workings: Workings) -> list[str]:
     body = []
     for conflict in workings.interpolator.conflicts:
-        worst = np.argsort(-conflict.excess)[:_MOST_CONFLICTS_LISTED]
+        worst = np.argsort(-conflict.excess, kind="stable")[:_MOST_CONFLICTS_LISTED]
         rows = (
             [f"{conflict.x[cell]:.0f}, {conflict.y[cell]:.0f}", page.number(conflict.excess[cell])]
             for cell in worst

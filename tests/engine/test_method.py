@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -38,6 +40,27 @@ def test_a_member_depends_on_the_seed_but_not_on_size_or_threads():
     few, many = beds(seed=4, realizations=2, threads=1), beds(seed=4, realizations=7, threads=3)
     assert np.array_equal(few, many[:2])
     assert not np.array_equal(beds(seed=5, realizations=1)[0], few[0])
+
+
+def test_messages_come_in_one_order_and_in_the_callers_thread():
+    west, _, south, _ = SURVEY.grid.extent
+    speck = box(west + 1, south + 1, west + 2, south + 2)
+
+    def messages(threads):
+        heard = []
+
+        def listen(event):
+            if event.kind in ("info", "warning") and "threads" not in event.text.lower():
+                heard.append((event.text, threading.get_ident()))
+
+        progress = bedsim.Progress(listen)
+        ice = bedsim.GridValues(SURVEY.grid, np.full(SURVEY.grid.shape, 5000.0))
+        given = {"outcrops": speck, "ice_surface": ice, "threads": threads}
+        bedsim.simulate(SURVEY.tracks, **LAYERS, **given, progress=progress)
+        return heard
+
+    assert (alone := messages(1)) == messages(3)
+    assert any("The outcrops cover the centre of no cell" in text for text, _ in alone)
 
 
 def test_moving_the_survey_does_not_change_the_surface():

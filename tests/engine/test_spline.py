@@ -7,6 +7,7 @@ from scipy import fft, sparse
 from scipy.sparse.linalg import spsolve
 from support import rough_bed
 
+from bedsim import Progress
 from bedsim.bedsim_plugin.engine.interpolation import plates
 from bedsim.bedsim_plugin.engine.interpolation.spline import MARGIN, Spline
 
@@ -104,3 +105,43 @@ def test_the_split_plate_bends_as_the_whole_one(tension, monkeypatch):
     difference = np.abs(split(z[fixed]) - exact)
     assert difference[row + column > 150].std() < 0.003 * (exact - z)[row + column > 150].std()
     assert difference.max() < 0.02 * (exact - z).std()
+
+
+def fan(shape):
+    """Lines that start together and part, so that they lie at every distance from each other."""
+    row, column = np.indices(shape)
+    return (np.arctan2(row + 20, column + 20) % 0.09 * np.hypot(row + 20, column + 20)) < 1.3
+
+
+def test_lines_at_every_distance_take_few_steps():
+    z, steps = rough_bed(400, 200, 25, 1), []
+    fixed = fan(z.shape)
+    Spline(fixed, 0.01)(z[fixed], Progress(steps.append))
+    assert 0 < len(steps) <= 8
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 16, 17, 33, 65, 130])
+def test_any_number_of_scattered_cells_matches_a_direct_solve(count):
+    random = np.random.default_rng(count)
+    fixed = np.zeros((30, 40), bool)
+    fixed.put(random.choice(fixed.size, count, replace=False), True)
+    z = random.normal(0, 100, fixed.shape)
+    terms = np.array([np.ones(z.shape), *np.indices(z.shape)])
+    z -= np.tensordot(np.linalg.lstsq(terms[:, fixed].T, z[fixed], rcond=None)[0], terms, 1)
+    assert np.abs(Spline(fixed, 0.1)(z[fixed]) - direct_solve(fixed, z, 0.1)).max() < 0.3
+
+
+@pytest.mark.parametrize("step", [2, 8, 11])
+def test_the_split_plate_moves_its_loads_and_gauges_as_the_whole_one(step):
+    # In no order, as the pins of a tile are.
+    random = np.random.default_rng(step)
+    cells = random.permutation(np.argwhere(fan((210, 230))) + 12).T
+    loads = random.normal(size=cells.shape[1])
+    loads -= loads.mean()
+    split, whole = (
+        kind(cells, (240, 256), 0.01) for kind in (plates.SplitPlate, plates.WholePlate)
+    )
+    lines = [np.arange(first, 200, step) + (step - 1) / 2 for first in (20, 3)]
+    for read in (lambda plate: plate.under_loads), (lambda plate: plate.gauge(*lines)):
+        exact = read(whole)(loads)
+        assert np.std(read(split)(loads) - exact) < 1e-3 * exact.std()

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from osgeo import gdal
-from support import CRS, read_bands
+from support import CRS, read_bands, square_grid
 
 import bedsim
 from bedsim.bedsim_plugin.engine.core.windows import Window, split
@@ -58,3 +58,13 @@ def test_a_window_off_the_raster_is_an_error(tmp_path):
     write_raster(tmp_path / "bed.tif", GRID, {"bed": np.zeros(GRID.shape)}, {})
     with pytest.raises(bedsim.BedSimError, match="Cannot read"):
         open_raster(tmp_path / "bed.tif").read(Window(500, 0, 100, 100))
+
+
+def test_a_geotiff_is_hardly_larger_than_its_values(tmp_path):
+    grid, path = square_grid(513), tmp_path / "bed.tif"
+    values = np.random.default_rng(0).standard_normal(grid.shape, np.float32)
+    with window_writer(path, grid, ["bed"], {}) as write:
+        for window in split(grid.shape, 40_000, (100, 300)):
+            write(0, values[window.slices], window)
+    assert path.stat().st_size < 1.1 * values.nbytes
+    assert np.array_equal(read_bands(path)[0], values)

@@ -144,7 +144,7 @@ def _with_end_knot(line: Line, end: float, drop: sparse.csr_matrix, cell_size: f
         return line
     along = np.append(line.along, end)
     weights = sparse.vstack([line.weights, line.weights[last] + (1 - line.across**2) * drop], "csr")
-    order = np.argsort(along)
+    order = np.argsort(along, kind="stable")
     return Line(line.across, along[order], weights[order])
 
 

@@ -75,7 +75,7 @@ def resampled(nodes: Array, rows: Array, columns: Array) -> Array:
 def spread(nodes: Array, down: sparse.csr_matrix, across: sparse.csr_matrix) -> Array:
     """`down @ nodes @ across.T` in float32, on the last two axes."""
     result = np.empty((*nodes.shape[:-2], down.shape[0], across.shape[0]), np.float32)
-    for rows in (parts := bands(*result.shape[-2:], _CELLS_TO_SPREAD)):
+    for rows in (parts := bands(down.shape[0], across.shape[0], _CELLS_TO_SPREAD)):
         band = down[rows] if len(parts) > 1 else down
         first, stop = band.indices.min(), band.indices.max() + 1
         band = sparse.csr_matrix((band.data, band.indices - first, band.indptr))

@@ -30,8 +30,8 @@ def keyed_noise(
     noise = None
     for row, down, own_rows in _blocks(top, shape[0]):
         for column, across, own_columns in _blocks(left, shape[1]):
-            source = np.random.SFC64([part % 2**32 for part in (*key, row, column)])
-            block = draw(np.random.Generator(source), (_BLOCK, _BLOCK))
+            words = np.array([part % 2**32 for part in (*key, row, column)], np.uint32)
+            block = draw(np.random.Generator(np.random.SFC64(words)), (_BLOCK, _BLOCK))
             if noise is None:
                 noise = np.empty(shape, block.dtype)
             noise[down, across] = block[own_rows, own_columns]

@@ -122,9 +122,12 @@ def told_afterwards(progress: Progress) -> Iterator[Progress]:
         if event.kind in ("info", "warning"):
             kept.append(event)
 
-    yield Progress(listen)
-    for event in kept:
-        (progress.info if event.kind == "info" else progress.warn)(event.text)
+    try:
+        yield Progress(listen)
+    finally:
+        # A warning may explain the error that ended the block.
+        for event in kept:
+            (progress.info if event.kind == "info" else progress.warn)(event.text)
 
 
 def keeping_warnings(progress: Progress) -> tuple[Progress, list[str]]:

@@ -68,7 +68,8 @@ class Filters:
             for band in _runs(self._window.rows, self._shape[1]):
                 parts = fft.irfft(copies[:, band], self._shape[1])[..., columns]
                 if self._weights is None:
-                    total[band] += parts.sum(axis=0)
+                    for part in parts:
+                        total[band] += part
                 else:
                     total[band] += np.einsum("frc,frc->rc", parts, self._weights[group, band])
 

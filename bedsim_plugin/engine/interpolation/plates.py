@@ -23,6 +23,8 @@ from .green import laplacian, response_spectrum
 _DIFFUSION, _COARSER, _REACH = 9.0, 3, 16
 # On a smaller plate the transforms are cheap, and so they are beside more pairs of loads a cell.
 _SHORTEST_SIDE, _MOST_PAIRS_A_CELL = 200, 5
+# With more pairs of a load and a place in a gauge, the whole deflection is cheaper.
+_MOST_GAUGED_A_CELL = 2
 
 # It gives the deflection under some loads at a few places, for less than that of all cells costs.
 Gauge = Callable[[Array], Array]
@@ -43,10 +45,7 @@ class WholePlate:
 
     def gauge(self, rows: Array, columns: Array) -> Gauge:
         """For the lattice of these evenly spaced rows and columns, which are whole or halves."""
-        places = np.meshgrid(rows, columns, indexing="ij")
-        return lambda loads: ndimage.map_coordinates(
-            self._deflected(loads), places, order=1, mode="reflect"
-        )
+        return _read_off(self._deflected, rows, columns)
 
     def _deflected(self, loads: Array) -> Array:
         work = zeros(self._spectrum.shape, float)
@@ -72,7 +71,7 @@ class SplitPlate:
     """The near part has no mirror images, so the loads should keep away from the edges."""
 
     def __init__(self, cells: Array, shape: tuple[int, int], tension: float) -> None:
-        self._cells, self._tension = cells, tension
+        self._cells, self._tension, self._whole = cells, tension, Window(0, 0, *shape)
         rows, columns = (fft.next_fast_len(-(-size // _COARSER), real=True) for size in shape)
         self._pitches = shape[0] / rows, shape[1] / columns
         far = _far_share(laplacian(shape, (rows, columns)), tension)
@@ -88,15 +87,13 @@ class SplitPlate:
         side = 4 * _REACH
         self._kernel = kernel = fft.idctn(_near_spectrum((side, side), tension), type=1)
         self._order = np.lexsort(cells[::-1])
-        self._near = _near_matrix(*cells[:, self._order], kernel)
+        self._near = _near_matrix(cells[0, self._order], cells[1, self._order], kernel)
         self._own, self._mirrored, self._spreading = kernel[0, 0], self._near.T, self._reading.T
         self._windows: dict[Window, _Surroundings] = {}
 
     def under_loads(self, loads: Array) -> Array:
-        moved, own = (
-            self._own * loads + self._reading @ self._nodes(loads).ravel(),
-            loads[self._order],
-        )
+        moved = self._own * loads + self._reading @ self._nodes(loads).ravel()
+        own = loads[self._order]
         moved[self._order] += self._near @ own + self._mirrored @ own
         return moved
 
@@ -113,13 +110,14 @@ class SplitPlate:
     def gauge(self, rows: Array, columns: Array) -> Gauge:
         """As that of the whole plate."""
         (down, row), (across, column) = map(_within_reach, (rows, columns), self._cells)
+        if down.size * across.shape[1] > _MOST_GAUGED_A_CELL * np.prod(self._whole.shape):
+            return _read_off(lambda loads: self.deflection(loads, self._whole), rows, columns)
         # Between two cells the deflection is their mean, so the kernel is read between nodes too.
         steps = np.broadcast_arrays(down[:, :, None], across[:, None])
         shares = bilinear(self._kernel, *steps) * (steps[0] ** 2 + steps[1] ** 2 <= _REACH**2)
         places = row[:, :, None] * len(columns) + column[:, None]
-        near = weight_matrix(
-            *(part.reshape(len(row), -1) for part in (places, shares)), len(rows) * len(columns)
-        )
+        flat, size = (len(row), -1), len(rows) * len(columns)
+        near = weight_matrix(places.reshape(flat), shares.reshape(flat), size)
         near.eliminate_zeros()
         far = self._weights(rows, 0), self._weights(columns, 1)
         return lambda loads: (
@@ -187,6 +185,11 @@ def _near_matrix(rows: Array, columns: Array, kernel: Array) -> sparse.csr_matri
         partners[pairs] = other
         values[pairs] = by_step[cells[other] - np.repeat(cells[band], counts[band].sum(axis=1))]
     return sparse.csr_matrix((values, partners, starts), (len(cells),) * 2)
+
+
+def _read_off(deflection: Callable[[Array], Array], rows: Array, columns: Array) -> Gauge:
+    places = np.meshgrid(rows, columns, indexing="ij")
+    return lambda loads: ndimage.map_coordinates(deflection(loads), places, order=1, mode="reflect")
 
 
 def _within_reach(lines: Array, places: Array) -> tuple[Array, Array]:

@@ -110,7 +110,7 @@ def _clusters(features: Array, measured: Array, count: int) -> tuple[Array, floa
     scale = data.std(axis=0) + 1e-9
     best = np.inf, data[:1], scale
     for direction in (1, 0), (0, 1), (1, 1):
-        ranked = np.argsort(np.sum(data / scale * direction, axis=1))
+        ranked = np.argsort(np.sum(data / scale * direction, axis=1), kind="stable")
         labels = np.argsort(ranked) * count // len(data)
         for _ in range(25):
             used, labels = np.unique(labels, return_inverse=True)

@@ -202,5 +202,6 @@ class TrackIndex:
         picks = np.array(
             self.tree.query_ball_point(point, radius + self.tracks.pick_spacing / 2), int
         )
-        lines = self.tracks.track[picks[np.argsort(np.hypot(*(self.tree.data[picks] - point).T))]]
+        distances = np.hypot(*(self.tree.data[picks] - point).T)
+        lines = self.tracks.track[picks[np.argsort(distances, kind="stable")]]
         return lines[np.sort(np.unique(lines, return_index=True)[1])].tolist()

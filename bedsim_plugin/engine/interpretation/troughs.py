@@ -123,7 +123,7 @@ def _axes(bed: SmoothBed, smoothing: float) -> Iterator[Array]:
         ]
     )
     deepest, headings = depths.max(axis=0), _HEADINGS[depths.argmax(axis=0)]
-    left = np.argsort(-deepest)[: np.sum(deepest > _STARTING_DEPTH * usual)]
+    left = np.argsort(-deepest, kind="stable")[: np.sum(deepest > _STARTING_DEPTH * usual)]
     while len(left):
         start, heading = starts[left[0]], headings[left[0]]
         least = max(_ENDING_DEPTH * usual, _ENDING_SHARE * deepest[left[0]])
