@@ -40,6 +40,7 @@ def test_bilinear_matches_scipy_inside_the_table_and_beyond(shape):
     tables, places = random.normal(size=shape), random.uniform(-2, 9, (2, 300, 250))
     expected = [ndimage.map_coordinates(one, places, order=1, mode="nearest") for one in tables]
     assert np.abs(bilinear(tables, *places) - expected).max() < 1e-5
+    assert np.isnan(bilinear(tables, np.array([np.nan, 0]), np.array([0, np.nan]))).all()
 
 
 def test_resampled_layers_are_cubic_b_splines_across_bands():

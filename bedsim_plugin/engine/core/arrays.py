@@ -33,15 +33,15 @@ def bilinear(tables: Array, rows: Array, columns: Array) -> Array:
     for band in bands(rows.size, 2 * len(tables)):
         (top, v), (left, u) = (_whole_and_rest(places[band], size) for places, size in sides)
         node = top * width + left
-        result[:, band] = (level.take(node, 1) + u * slope.take(node, 1)) + v * (
-            rise.take(node, 1) + u * twist.take(node, 1)
-        )
+        upper = level.take(node, 1) + u * slope.take(node, 1)
+        result[:, band] = upper + v * (rise.take(node, 1) + u * twist.take(node, 1))
     return result.reshape(*others, *rows.shape)
 
 
 def _whole_and_rest(places: Array, nodes: int) -> tuple[Array, Array]:
     places = np.clip(places, 0, nodes - 1)
-    whole = np.floor(places)
+    # NaN gets a node, and stays NaN in the rest.
+    whole = np.floor(np.fmax(places, 0))
     return whole.astype(np.intp), (places - whole).astype(np.float32, copy=False)
 
 

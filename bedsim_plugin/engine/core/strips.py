@@ -46,9 +46,9 @@ class Filters:
     def add(self, source: Array, total: Array, progress: Progress = UNHEARD) -> None:
         """Add the sum to `total`, which may be the `source`. A complex source is its `rfft2`."""
         count, (rows, columns) = len(self._gains), self._window.slices
-        # The last group's first copy overwrites the source's transform, strip by strip.
-        spare = min(count, _FILTERS_AT_ONCE) - (count <= _FILTERS_AT_ONCE)
-        work = np.empty((1 + spare, self._shape[0], self._shape[1] // 2 + 1), np.complex64)
+        # The first grid holds the source's transform, until the last group overwrites it.
+        grids = min(count, _FILTERS_AT_ONCE + 1)
+        work = np.empty((grids, self._shape[0], self._shape[1] // 2 + 1), np.complex64)
         if transformed := np.iscomplexobj(source):
             work[0] = source
         else:

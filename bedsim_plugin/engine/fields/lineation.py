@@ -85,7 +85,7 @@ class Lineation:
 
 def _weigh(series: Array, azimuth: Array, ratio: Array, weights: Array) -> None:
     """Fill in those of the change in the mean, and then of each harmonic's cosine and sine."""
-    place = np.minimum(np.log(ratio) / _LOG_RATIOS[1], len(_LOG_RATIOS) - 1)
+    place = np.clip(np.log(ratio) / _LOG_RATIOS[1], 0, len(_LOG_RATIOS) - 1)
     below = np.floor(place)
     node, steps = below.astype(np.intp), np.diff(series, append=series[:, -1:])
     sizes = series.take(node, axis=1) + (place - below) * steps.take(node, axis=1)
