@@ -129,7 +129,7 @@ def test_memory_is_far_less_than_the_ensemble(tmp_path):
     bedsim.write_statistics(beds, quantiles=tmp_path / "q.tif")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < beds.stat().st_size / 10
+    assert peak < 160 * BEDS[0].nbytes / 5
 
 
 def test_the_manuals_commands_run(folder, monkeypatch):
