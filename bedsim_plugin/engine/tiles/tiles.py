@@ -44,8 +44,9 @@ from .layout import Layout
 from .tile import Residuals, Tile, model_on
 from .whole import Solution, Whole
 
-# A line or two then lie between a piece and its tile's border, and screen it from that.
-_HALO_IN_SPACINGS = 1.5
+# Two lines then lie between a piece and its tile's border, and screen it from that. The anisotropic
+# correction fades out as far from the data, and reads no farther.
+_HALO_IN_SPACINGS = 2
 # Each tile conserves mass by itself, and the flow carries a change farther than the plate does.
 _HALO_IN_SPACINGS_WITH_FLOW = 2.5
 # A wrong slope at the border fades by a factor of e in each length of the plate.
@@ -54,8 +55,6 @@ _HALO_IN_PLATE_LENGTHS = 4
 _LEAST_HALO = 24
 # The blending of provinces must not feel the tile's border.
 _HALO_IN_BOUNDARY_WIDTHS = 2
-# The anisotropic correction fades out so far from the data, and reads no farther.
-_ANISOTROPY_REACH_IN_SPACINGS = 2
 # A tile is set up once for so many members, and only their first pass is lost in an interruption.
 _MEMBERS_AT_ONCE = 20
 # What finished pieces may take of the memory, or of one message from a worker.
@@ -230,9 +229,7 @@ class Tiles:
             self.layout.piece(number).within(window),
             window.select(self._probes[self._own_probes(number)], whole.columns)[1],
             self._factor,
-            self._anisotropy.around(
-                grid, _ANISOTROPY_REACH_IN_SPACINGS * self.case.tracks.line_spacing
-            ),
+            self._anisotropy.around(grid, _HALO_IN_SPACINGS * self.case.tracks.line_spacing),
             Survey(self._survey.scale.around(grid), self._survey.beyond.beside(grid, whole.shape)),
             roughness,
             self._kept[number],
