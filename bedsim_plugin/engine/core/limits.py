@@ -17,7 +17,7 @@ MOST_ROWS = 200_000_000
 # Peaks measured by benchmarks/memory.py, rounded up. An isotropic bed takes a third less.
 _BYTES_AT_START = 0.25e9
 _BYTES_PER_ROW = 110
-_BYTES_PER_CELL, _BYTES_PER_CELL_AND_THREAD = 200, 35
+_BYTES_PER_CELL, _BYTES_PER_CELL_AND_THREAD = 220, 30
 _MARGIN_CELLS = 32
 # Tiles are asked for to save memory, so what merely saves time leaves most of it alone.
 _SHARE_FOR_KEEPING, _MOST_KEPT_BYTES = 0.4, 16e9
