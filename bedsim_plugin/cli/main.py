@@ -18,7 +18,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     # OpenBLAS's threads spin on the cores that ours need. It reads this when numpy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Python would otherwise search all that the libraries hold for garbage before it ends.
+    # Python would otherwise search the libraries for garbage as they load, and before it ends.
+    gc.disable()
     atexit.register(gc.freeze)
     from osgeo import gdal
 
@@ -35,7 +36,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A file's name may have letters that the terminal's code page lacks.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    options = build_parser().parse_args(arguments)
+    parser = build_parser()
+    gc.enable()
+    options = parser.parse_args(arguments)
     terminal = Terminal(options.quiet)
     progress = Progress(terminal)
     try:

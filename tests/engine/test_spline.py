@@ -9,7 +9,7 @@ from support import rough_bed
 
 from bedsim import Progress
 from bedsim.bedsim_plugin.engine.interpolation import plates
-from bedsim.bedsim_plugin.engine.interpolation.spline import MARGIN, Spline
+from bedsim.bedsim_plugin.engine.interpolation.spline import MARGIN, ROUGH, Spline, Tolerance
 
 
 def direct_solve(fixed, z, tension):
@@ -118,6 +118,17 @@ def test_lines_at_every_distance_take_few_steps():
     fixed = fan(z.shape)
     Spline(fixed, 0.01)(z[fixed], Progress(steps.append))
     assert 0 < len(steps) <= 8
+
+
+@pytest.mark.parametrize("nu", [0.5, 1, 2.5])
+def test_what_a_rough_solve_leaves_is_lost_in_the_roughness(nu):
+    z = rough_bed(300, 200, 60, nu)
+    fixed = fan(z.shape)
+    spline = Spline(fixed, 0.01)
+    left = spline(z[fixed], tolerance=ROUGH) - spline(z[fixed], tolerance=Tolerance(1e-6, 1e-6))
+    assert left.std() < 0.003 * z.std()
+    # In squares, that adds a part in a thousand to the roughness.
+    assert np.diff(left, 2).std() < 0.045 * np.diff(z, 2).std()
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 16, 17, 33, 65, 130])

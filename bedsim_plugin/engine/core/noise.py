@@ -20,18 +20,27 @@ def white_noise(
 
     Each `stream` is independent of the others.
     """
-    return keyed_noise(_normal, (seed, member, *stream), top, left, shape)
+    return keyed_noise(_normal, (seed, member, *stream), top, left, shape, by_rows=True)
 
 
 def keyed_noise(
-    draw: Draw, key: tuple[int, ...], top: int, left: int, shape: tuple[int, int]
+    draw: Draw,
+    key: tuple[int, ...],
+    top: int,
+    left: int,
+    shape: tuple[int, int],
+    by_rows: bool = False,
 ) -> Array:
-    """A window on the endless field that `draw` fills block by block. Each key has its own."""
+    """A window on the endless field that `draw` fills block by block. Each key has its own.
+
+    A draw that fills its block `by_rows` can stop at the last row that is needed.
+    """
     noise = None
     for row, down, own_rows in _blocks(top, shape[0]):
         for column, across, own_columns in _blocks(left, shape[1]):
             words = np.array([part % 2**32 for part in (*key, row, column)], np.uint32)
-            block = draw(np.random.Generator(np.random.SFC64(words)), (_BLOCK, _BLOCK))
+            size = own_rows.stop if by_rows else _BLOCK, _BLOCK
+            block = draw(np.random.Generator(np.random.SFC64(words)), size)
             if noise is None:
                 noise = np.empty(shape, block.dtype)
             noise[down, across] = block[own_rows, own_columns]

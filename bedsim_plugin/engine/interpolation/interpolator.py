@@ -19,7 +19,7 @@ from ..survey.cells import cell_means, check_on_grid
 from ..survey.tracks import Tracks
 from .anisotropic_correction import AnisotropicCorrection
 from .measured import Measured
-from .spline import Spline, plate_for, plate_over
+from .spline import ROUGH, SMOOTH, Spline, plate_for, plate_over
 from .supports import ANY_FIELD, NOTHING, TREND, Draped, Supports
 
 
@@ -114,7 +114,8 @@ class LinearInterpolator:
 
     def _draped(self, field: Array | None, draped: Draped, progress: Progress) -> Array:
         values, plane = self._fixed_values(field, draped)
-        bed = self._spline(values, progress, self._correction, plane)
+        tolerance = SMOOTH if draped in (NOTHING, TREND) else ROUGH
+        bed = self._spline(values, progress, self._correction, plane, tolerance)
         if field is not None:
             bed += field
         self._measured.honour(bed)

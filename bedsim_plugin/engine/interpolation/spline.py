@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft, ndimage
@@ -20,10 +21,25 @@ Correction = Callable[[Array], Array]
 Sketch = Callable[[Array, Plane, Progress], Array]
 # The mirror forces a level slope, which these cells keep away from the edge of the grid.
 MARGIN = 12
-# Of the data's deviation: in the worst cell decimetres, and in most far less.
-_TOLERANCE = 5e-4
+
+
+class Tolerance(NamedTuple):
+    """The misfit allowed in the worst cell, as a share of the data's deviation.
+
+    Within these ends, it is a share `of_relief` of that from cell to cell.
+    """
+
+    least: float
+    most: float
+    of_relief: float = 0.0
+
+
+# In the worst cell decimetres, and in most far less.
+SMOOTH = Tolerance(5e-4, 5e-4)
+# What is left changes slowly along a line, and is lost in the roughness of a random field.
+ROUGH = Tolerance(5e-4, 5e-3, 0.04)
 # A sketch only guides another spline, which is then solved in full.
-_SKETCH_TOLERANCE = 1e-2
+_SKETCH = Tolerance(1e-2, 1e-2)
 # In metres. Data on a plane have no deviation to take a share of.
 _LEAST_TOLERANCE = 1e-6
 # About six are usual, so an iteration that takes this many has stalled.
@@ -85,6 +101,7 @@ class Spline:
         progress: Progress = UNHEARD,
         correction: Correction | None = None,
         plane: Plane | None = None,
+        tolerance: Tolerance = SMOOTH,
     ) -> Array:
         """The float32 surface through `values`, given for the fixed cells in row-major order.
 
@@ -92,7 +109,7 @@ class Spline:
         that surface then bends least. A `plane` is taken in place of the fitted one.
         """
         plane = plane or (self._plane_fit(values[: len(self._fixed)]) if self._plane_fit else LEVEL)
-        loads, level, base = self._solve(values, plane, correction, progress)
+        loads, level, base = self._solve(values, plane, correction, progress, tolerance)
         surface = self._plate.deflection(loads, self._inner)
         down = level + plane.level + plane.down * np.arange(self._shape[0])
         surface += down[:, None].astype(np.float32)
@@ -110,7 +127,7 @@ class Spline:
         deflection = self._plate.gauge(rows + self._inner.top, columns + self._inner.left)
 
         def sketch(values: Array, plane: Plane, progress: Progress) -> Array:
-            loads, level, _ = self._solve(values, plane, correction, progress, _SKETCH_TOLERANCE)
+            loads, level, _ = self._solve(values, plane, correction, progress, _SKETCH)
             return deflection(loads) + level
 
         return sketch
@@ -121,7 +138,7 @@ class Spline:
         plane: Plane,
         correction: Correction | None,
         progress: Progress,
-        tolerance: float = _TOLERANCE,
+        tolerance: Tolerance,
     ) -> tuple[Array, float, Array | None]:
         """The loads, the level to add to their deflection, and the correction's surface."""
         rest, base = values - plane.at(self._rows, self._columns), None
@@ -129,7 +146,7 @@ class Spline:
             base = correction(rest)
             rest[: len(self._fixed)] -= base.take(self._fixed)
         misfit = rest[self._loaded]
-        good_enough = tolerance * misfit.std() + _LEAST_TOLERANCE
+        good_enough, most = np.multiply(tolerance[:2], misfit.std()) + _LEAST_TOLERANCE
         loads, direction = np.zeros((2, len(misfit)))
         previous = np.inf
         for _ in range(_MOST_ITERATIONS):
@@ -139,6 +156,10 @@ class Spline:
             guess = self._inverse(misfit)
             # Sums, not BLAS dot products, whose rounding changes with the number of threads.
             energy = np.sum(guess * misfit)
+            if previous == np.inf:
+                # For each cell, the energy is about the variance of the surface's curvature.
+                relief = (max(energy, 0) / len(misfit)) ** 0.5
+                good_enough = np.clip(tolerance.of_relief * relief, good_enough, most)
             direction = guess + energy / previous * direction
             moved = self._plate.under_loads(direction) + self._nugget * direction
             step = float(energy / np.sum(direction * moved))
