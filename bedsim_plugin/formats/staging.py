@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -71,10 +72,10 @@ def _read(parts: Parts, ensemble: Ensemble, progress: Progress) -> Made:
     def beds_in(window: Window) -> Iterator[Array]:
         before = windows.index(window) * len(numbers)
         # One thread joins the next member while the last is written.
-        beds = map_in_order(lambda number: parts.read(number, window), numbers, 1)
-        for count, bed in enumerate(beds, start=before + 1):
-            yield bed
-            progress.advance(count / len(numbers) / len(windows), "Writing the realizations")
+        with closing(map_in_order(partial(parts.read, window=window), numbers, 1)) as beds:
+            for count, bed in enumerate(beds, start=before + 1):
+                yield bed
+                progress.advance(count / len(numbers) / len(windows), "Writing the realizations")
 
     def one_member(index: int) -> Iterator[tuple[Window, Array]]:
         progress.pulse()

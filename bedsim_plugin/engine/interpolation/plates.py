@@ -85,14 +85,14 @@ class SplitPlate:
         self._reading = weight_matrix(nodes.reshape(-1, 16), shares.reshape(-1, 16), far.size)
 
         side = 4 * _REACH
-        self._kernel = kernel = fft.idctn(_near_spectrum((side, side), tension), type=1)
+        self._kernel = fft.idctn(_near_spectrum((side, side), tension), type=1)
         self._order = np.lexsort(cells[::-1])
-        self._near = _near_matrix(cells[0, self._order], cells[1, self._order], kernel)
-        self._own, self._mirrored, self._spreading = kernel[0, 0], self._near.T, self._reading.T
+        self._near = _near_matrix(cells[0, self._order], cells[1, self._order], self._kernel)
+        self._mirrored, self._spreading = self._near.T, self._reading.T
         self._windows: dict[Window, _Surroundings] = {}
 
     def under_loads(self, loads: Array) -> Array:
-        moved = self._own * loads + self._reading @ self._nodes(loads).ravel()
+        moved = self._kernel[0, 0] * loads + self._reading @ self._nodes(loads).ravel()
         own = loads[self._order]
         moved[self._order] += self._near @ own + self._mirrored @ own
         return moved

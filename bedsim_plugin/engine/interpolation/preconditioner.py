@@ -93,9 +93,8 @@ def _grouped(places: Array, ends: Array) -> Array:
     order = np.arange(places.shape[1])
     while (sizes := np.diff(ends)).max(initial=0) > _GROUP:
         own, run = places[:, order], np.repeat(np.arange(len(sizes)), sizes)
-        down, across = np.maximum.reduceat(own, ends[:-1], 1) - np.minimum.reduceat(
-            own, ends[:-1], 1
-        )
+        low, high = (extreme.reduceat(own, ends[:-1], 1) for extreme in (np.minimum, np.maximum))
+        down, across = high - low
         along = np.where((down > across)[run], own[0], own[1])
         order = order[np.argsort(run * (along.max() + 1) + along, kind="stable")]
         ends = np.union1d(ends, ends[:-1] + -(-sizes // _GROUP) // 2 * _GROUP)

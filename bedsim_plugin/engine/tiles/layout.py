@@ -52,11 +52,8 @@ class Layout:
             here, there = piece.within(window).slices, window.within(piece).slices
             down, across = (ramp[side] for ramp, side in zip(self._ramps(tile), there))
             for band in bands(len(down), len(across)):
-                weight, mean, total = (
-                    down[band, None] * across,
-                    bed[here][band],
-                    weights[here][band],
-                )
+                weight = down[band, None] * across
+                mean, total = bed[here][band], weights[here][band]
                 total += weight
                 # A running mean, which stays between its values and so within their bounds.
                 mean += (values[there][band] - mean) * (weight / total)
