@@ -5,8 +5,8 @@ from __future__ import annotations
 from ..bedsim_plugin.engine.channels.corridor import make_corridors
 from ..bedsim_plugin.engine.channels.lowland import with_channels_as_lowland
 from ..bedsim_plugin.engine.core.progress import UNHEARD
-from ..bedsim_plugin.formats.interpretation import province_records
 from ..bedsim_plugin.formats.picks.output import track_records
+from ..bedsim_plugin.formats.vectors.interpretation import province_records
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm

@@ -19,7 +19,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..bedsim_plugin.about import RESOURCES
 from ..bedsim_plugin.engine.core.blas import one_blas_thread
 from ..bedsim_plugin.engine.core.errors import BedSimError
-from ..bedsim_plugin.formats.atomic import together
+from ..bedsim_plugin.formats.placing.atomic import together
 from ..bedsim_plugin.layers.loaded import files_being_edited, reload_layers
 from ..bedsim_plugin.layers.manual import manual_url
 from .run import Run

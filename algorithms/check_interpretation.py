@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..bedsim_plugin.engine.interpretation.faults import check_interpretation
-from ..bedsim_plugin.formats.interpretation import named_polygons, traced_lines
-from ..bedsim_plugin.formats.sections import fault_records
+from ..bedsim_plugin.formats.vectors.interpretation import named_polygons, traced_lines
+from ..bedsim_plugin.formats.vectors.sections import fault_records
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm

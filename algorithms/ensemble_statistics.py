@@ -13,7 +13,7 @@ from qgis.core import (
 )
 
 from ..bedsim_plugin.engine.analysis.ensemble_statistics import LEVEL, PERCENTS
-from ..bedsim_plugin.formats.statistics import (
+from ..bedsim_plugin.formats.ensembles.statistics import (
     OUTPUTS,
     REGIONS_HELP,
     SURFACE_HELP,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..bedsim_plugin.engine.interpretation.candidates import CANDIDATE_SETTINGS, find_cross_sections
-from ..bedsim_plugin.formats.sections import section_records
+from ..bedsim_plugin.formats.vectors.sections import section_records
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm

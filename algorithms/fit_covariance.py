@@ -6,7 +6,7 @@ from ..bedsim_plugin.engine.core.grid import Grid
 from ..bedsim_plugin.engine.method.defaults import survey_settings
 from ..bedsim_plugin.engine.method.steps import make_profiles
 from ..bedsim_plugin.engine.statistics.fits import fit_roughness
-from ..bedsim_plugin.formats.fits import fit_records
+from ..bedsim_plugin.formats.vectors.fits import fit_records
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ..bedsim_plugin.engine.fields.iteration import fit_dimension, h1_misfit
 from ..bedsim_plugin.engine.method.ensemble import Surface
-from ..bedsim_plugin.formats.beds import write_surface
-from ..bedsim_plugin.formats.parameters import read_parameters, settings_of, write_model
+from ..bedsim_plugin.formats.ensembles.beds import write_surface
+from ..bedsim_plugin.formats.rasters.parameters import read_parameters, settings_of, write_model
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..bedsim_plugin.engine.core.errors import BedSimError
 from ..bedsim_plugin.engine.interpolation.interpolator import channel_surface
 from ..bedsim_plugin.engine.method.ensemble import Surface
-from ..bedsim_plugin.formats.beds import write_surface
+from ..bedsim_plugin.formats.ensembles.beds import write_surface
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm

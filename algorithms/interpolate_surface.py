@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..bedsim_plugin.engine.execution.runs import SPLINE_SETTINGS, interpolate
-from ..bedsim_plugin.formats.beds import write_surface
+from ..bedsim_plugin.formats.ensembles.beds import write_surface
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm

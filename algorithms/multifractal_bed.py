@@ -9,7 +9,7 @@ from ..bedsim_plugin.engine.synthetic.multifractal import (
     Multifractal,
     multifractal_bed,
 )
-from ..bedsim_plugin.formats.synthetic import metric_crs, write_synthetic
+from ..bedsim_plugin.formats.rasters.synthetic import metric_crs, write_synthetic
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm

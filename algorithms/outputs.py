@@ -26,13 +26,13 @@ from qgis.PyQt import sip
 from ..bedsim_plugin.engine.core.errors import BedSimError
 from ..bedsim_plugin.engine.core.progress import Progress
 from ..bedsim_plugin.engine.method.ensemble import Ensemble
-from ..bedsim_plugin.formats.atomic import check_outputs
-from ..bedsim_plugin.formats.beds import write_ensemble
 from ..bedsim_plugin.formats.documents import check_json_name
-from ..bedsim_plugin.formats.raster import check_raster_name
-from ..bedsim_plugin.formats.raster_input.names import file_of
-from ..bedsim_plugin.formats.records import VECTOR_DRIVERS, Records, write_records
+from ..bedsim_plugin.formats.ensembles.beds import write_ensemble
+from ..bedsim_plugin.formats.placing.atomic import check_outputs
+from ..bedsim_plugin.formats.rasters.files import check_raster_name
+from ..bedsim_plugin.formats.rasters.reading.names import file_of
 from ..bedsim_plugin.formats.scores import check_scores_name
+from ..bedsim_plugin.formats.vectors.records import VECTOR_DRIVERS, Records, write_records
 from ..bedsim_plugin.layers import styles
 from ..bedsim_plugin.layers.compat import make_field, plain
 from ..bedsim_plugin.layers.loaded import layer_file

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ..bedsim_plugin.engine.execution.runs import ANISOTROPY_SETTINGS
 from ..bedsim_plugin.engine.method.pipeline import fit_anisotropy, fit_statistics
-from ..bedsim_plugin.formats.fits import read_fits
-from ..bedsim_plugin.formats.parameters import write_parameters
+from ..bedsim_plugin.formats.rasters.parameters import write_parameters
+from ..bedsim_plugin.formats.vectors.fits import read_fits
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm

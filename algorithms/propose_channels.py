@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..bedsim_plugin.engine.interpretation.linking import LINK_SETTINGS, propose_channels
-from ..bedsim_plugin.formats.interpretation import channel_records
-from ..bedsim_plugin.formats.sections import read_cross_sections
+from ..bedsim_plugin.formats.vectors.interpretation import channel_records
+from ..bedsim_plugin.formats.vectors.sections import read_cross_sections
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..bedsim_plugin.engine.interpretation.terrains import PROVINCE_SETTINGS, propose_provinces
-from ..bedsim_plugin.formats.interpretation import province_records
+from ..bedsim_plugin.formats.vectors.interpretation import province_records
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm

@@ -25,13 +25,13 @@ from ..bedsim_plugin.engine.method.inputs import Case
 from ..bedsim_plugin.engine.method.pipeline import plan
 from ..bedsim_plugin.engine.survey.provinces import Provinces
 from ..bedsim_plugin.engine.survey.tracks import Tracks
-from ..bedsim_plugin.formats.for_models import grid_arguments, read_grid
 from ..bedsim_plugin.formats.inputs import SOURCES, read_sources
-from ..bedsim_plugin.formats.interpretation import read_channels, read_provinces
-from ..bedsim_plugin.formats.layer import Layer
 from ..bedsim_plugin.formats.picks.options import ReadOptions
 from ..bedsim_plugin.formats.picks.survey import read_tracks
-from ..bedsim_plugin.formats.raster import Raster, open_raster
+from ..bedsim_plugin.formats.rasters.files import Raster, open_raster
+from ..bedsim_plugin.formats.rasters.for_models import grid_arguments, read_grid
+from ..bedsim_plugin.formats.vectors.interpretation import read_channels, read_provinces
+from ..bedsim_plugin.formats.vectors.layer import Layer
 from ..bedsim_plugin.layers.compat import plain
 from ..bedsim_plugin.layers.rasters import raster_source
 from ..bedsim_plugin.layers.sources import crs_text, plain_text_file, source_layer

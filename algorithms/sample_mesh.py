@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..bedsim_plugin.formats.mesh import check_sample_name, sample_mesh, write_mesh_sample
+from ..bedsim_plugin.formats.ensembles.mesh import check_sample_name, sample_mesh, write_mesh_sample
 from . import parameters as p
 from .base import Algorithm
 from .run import Run

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..bedsim_plugin.engine.core.progress import keeping_warnings
 from ..bedsim_plugin.engine.core.settings import SETTINGS
 from ..bedsim_plugin.engine.execution.runs import simulate
-from ..bedsim_plugin.formats.parts import RESUME_HELP
+from ..bedsim_plugin.formats.ensembles.parts import RESUME_HELP
 from ..bedsim_plugin.reports.figure_files import REPORT_HELP
 from . import parameters as p
 from .arrangement import arranged

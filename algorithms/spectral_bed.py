@@ -13,8 +13,8 @@ from ..bedsim_plugin.engine.analysis.spectral_check import check_spectral_bed
 from ..bedsim_plugin.engine.synthetic.frame import Frame
 from ..bedsim_plugin.engine.synthetic.recipe import BEDFORM, Recipe
 from ..bedsim_plugin.engine.synthetic.spectral import SPECTRAL_OPTIONS, spectral_bed
+from ..bedsim_plugin.formats.rasters.synthetic import metric_crs, write_synthetic
 from ..bedsim_plugin.formats.recipes import RECIPES, USUAL_RECIPE, read_recipe, write_recipe
-from ..bedsim_plugin.formats.synthetic import metric_crs, write_synthetic
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm

@@ -10,7 +10,8 @@ from ..bedsim_plugin.engine.validation.survey_design import (
     DesignOptions,
     design_survey,
 )
-from ..bedsim_plugin.formats.plans import (
+from ..bedsim_plugin.formats.scores import write_design
+from ..bedsim_plugin.formats.vectors.plans import (
     CRS_HELP,
     DEM_BAND,
     EXTENT_HELP,
@@ -19,7 +20,6 @@ from ..bedsim_plugin.formats.plans import (
     read_dem,
     read_plans,
 )
-from ..bedsim_plugin.formats.scores import write_design
 from . import parameters as p
 from .base import Algorithm
 from .outputs import SCORES_FILTER

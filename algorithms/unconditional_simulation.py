@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..bedsim_plugin.engine.core.settings import TEXTURE_SETTINGS
 from ..bedsim_plugin.engine.method.ensemble import unconditional
 from ..bedsim_plugin.engine.method.steps import make_profiles
-from ..bedsim_plugin.formats.parameters import read_model, settings_of
+from ..bedsim_plugin.formats.rasters.parameters import read_model, settings_of
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm

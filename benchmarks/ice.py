@@ -21,7 +21,7 @@ from speed import CELL, rough_bed, survey
 
 import bedsim
 from bedsim.bedsim_plugin.engine.core.flotation import FREEBOARD
-from bedsim.bedsim_plugin.formats.raster import write_raster
+from bedsim.bedsim_plugin.formats.rasters.files import write_raster
 
 SITES, LEAVE_OUT = SHARED / "data/sites", SHARED / "tools/leave_out.py"
 FIGURES = "rmse_ratio", "crps_ratio", "coverage"

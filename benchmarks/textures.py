@@ -11,7 +11,7 @@ from blind_scores import SCORES, TOOL, WINDOWS, score
 from common import require, table_row
 
 from bedsim.bedsim_plugin.engine.core.settings import TEXTURE_SETTINGS
-from bedsim.bedsim_plugin.formats.raster import open_raster
+from bedsim.bedsim_plugin.formats.rasters.files import open_raster
 
 SPACING = 24
 

@@ -16,7 +16,7 @@ from qgis.core import (
 import bedsim
 from bedsim.bedsim_plugin.cli.terminal import Terminal
 from bedsim.bedsim_plugin.formats.example import ExampleFiles, write_example
-from bedsim.bedsim_plugin.formats.raster import open_raster
+from bedsim.bedsim_plugin.formats.rasters.files import open_raster
 from bedsim.bedsim_plugin.layers import styles
 from bedsim.bedsim_plugin.reports.maps import bed_maps
 

@@ -18,7 +18,7 @@ from qgis.PyQt.QtGui import QMouseEvent, QWheelEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QWidget
 
-from bedsim.bedsim_plugin.gui.map_frame import MapFrame
+from bedsim.bedsim_plugin.gui.map.frame import MapFrame
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 NO_BUTTON, NO_KEY = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier

@@ -20,7 +20,7 @@ from driver import Driver, run_in_desktop
 
 import bedsim
 from bedsim.bedsim_plugin.engine.interpretation.transect import transects
-from bedsim.bedsim_plugin.gui.project_layers import set_visible
+from bedsim.bedsim_plugin.gui.project.layers import set_visible
 
 OUTPUT = Path(os.environ["BEDSIM_OUTPUT"])
 iface = qgis.utils.iface

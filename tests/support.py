@@ -13,8 +13,8 @@ from shapely.geometry import box
 
 import bedsim
 from bedsim.bedsim_plugin.formats.crs import reference
-from bedsim.bedsim_plugin.formats.interpretation import channel_records, province_records
-from bedsim.bedsim_plugin.formats.records import write_records
+from bedsim.bedsim_plugin.formats.vectors.interpretation import channel_records, province_records
+from bedsim.bedsim_plugin.formats.vectors.records import write_records
 
 ROOT = Path(__file__).resolve().parent.parent
 CRS = "EPSG:3031"

@@ -9,9 +9,9 @@ from typing import Any
 from ..engine.analysis import scaling
 from ..engine.core.errors import BedSimError
 from ..engine.core.progress import Event, Progress
-from ..formats.atomic import check_outputs
 from ..formats.documents import check_json_name, json_text
 from ..formats.picks.survey import ReadOptions
+from ..formats.placing.atomic import check_outputs
 from ..formats.scaling import BAND, analyze_raster, is_raster, scaling_record, write_scaling
 from .arguments import add_command, add_option, add_reading, flag, tracks_from
 from .options import add_figure, add_options, figure_paths, given_options

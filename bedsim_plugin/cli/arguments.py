@@ -11,9 +11,9 @@ from ..engine.core.options import Numbers
 from ..engine.core.progress import Progress
 from ..engine.core.settings import SETTINGS, Setting
 from ..engine.survey.tracks import Tracks
-from ..formats.atomic import protect
 from ..formats.picks.options import ReadOptions
 from ..formats.picks.survey import read_tracks
+from ..formats.placing.atomic import protect
 
 _METAVARS = {"column": "NAME", "raster": "FILE", "sql": "SQL", "unit": "UNIT", "height": "M|FILE"}
 

@@ -8,11 +8,11 @@ from typing import Any
 from ..engine.core.progress import Progress
 from ..engine.interpretation.candidates import CANDIDATE_SETTINGS, find_cross_sections
 from ..engine.interpretation.linking import LINK_SETTINGS, propose_channels
-from ..formats.atomic import check_outputs
 from ..formats.inputs import SOURCES, read_sources
-from ..formats.interpretation import channel_records
-from ..formats.records import vector_driver, write_records
-from ..formats.sections import read_cross_sections, write_cross_sections
+from ..formats.placing.atomic import check_outputs
+from ..formats.vectors.interpretation import channel_records
+from ..formats.vectors.records import vector_driver, write_records
+from ..formats.vectors.sections import read_cross_sections, write_cross_sections
 from .arguments import add_command, add_option, add_output, add_tracks, flag, tracks_from
 
 _ICE = {

@@ -25,7 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     from ..engine.core.errors import BedSimError, Cancelled
     from ..engine.core.progress import Event, Progress
-    from ..formats.atomic import together
+    from ..formats.placing.atomic import together
     from ..formats.placing.batch import named
     from .parser import build_parser
     from .signals import CANCELLED, stopping

@@ -10,13 +10,13 @@ from ..engine.core.settings import SETTINGS
 from ..engine.execution import runs as method
 from ..engine.execution.cluster import check_dask
 from ..engine.method.ensemble import Ensemble
-from ..formats.atomic import check_outputs
-from ..formats.beds import write_ensemble, write_surface
+from ..formats.ensembles.beds import write_ensemble, write_surface
+from ..formats.ensembles.parts import RESUME_HELP
 from ..formats.example import write_example
-from ..formats.for_models import FOR_MODELS_HELP
-from ..formats.parts import RESUME_HELP
 from ..formats.picks.output import write_tracks
-from ..formats.records import vector_driver
+from ..formats.placing.atomic import check_outputs
+from ..formats.rasters.for_models import FOR_MODELS_HELP
+from ..formats.vectors.records import vector_driver
 from ..reports.figure_files import REPORT_HELP, check_report_name
 from .arguments import add_command, add_output, add_tracks, tracks_from
 from .method_inputs import add_inputs, read_inputs, source_names

@@ -10,10 +10,10 @@ from typing import Any
 from ..engine.core.progress import Progress
 from ..engine.core.settings import SETTINGS, checked
 from ..engine.survey.tracks import Tracks
-from ..formats.atomic import check_outputs
-from ..formats.for_models import GRID_LIKE_HELP, grid_arguments, read_grid
 from ..formats.inputs import SOURCES, read_sources
-from ..formats.raster import check_raster_name
+from ..formats.placing.atomic import check_outputs
+from ..formats.rasters.files import check_raster_name
+from ..formats.rasters.for_models import GRID_LIKE_HELP, grid_arguments, read_grid
 from .arguments import add_settings, add_tracks, flag, tracks_from
 
 _MOST_NAMED = 5

@@ -7,7 +7,13 @@ from typing import Any
 
 from ..engine.analysis.ensemble_statistics import LEVEL, PERCENTS
 from ..engine.core.progress import Progress
-from ..formats.statistics import OUTPUTS, REGIONS_HELP, SURFACE_HELP, VOLUMES_HELP, write_statistics
+from ..formats.ensembles.statistics import (
+    OUTPUTS,
+    REGIONS_HELP,
+    SURFACE_HELP,
+    VOLUMES_HELP,
+    write_statistics,
+)
 from .arguments import add_command, add_option
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from ..engine.core.progress import Progress
 from ..engine.survey.check import check_survey
-from ..formats.atomic import check_outputs
-from ..formats.mesh import check_sample_name, sample_mesh, write_mesh_sample
+from ..formats.ensembles.mesh import check_sample_name, sample_mesh, write_mesh_sample
 from ..formats.picks.findings import write_check
-from ..formats.records import vector_driver
+from ..formats.placing.atomic import check_outputs
+from ..formats.vectors.records import vector_driver
 from .arguments import add_command, add_output, add_tracks, tracks_from
 
 

@@ -12,11 +12,11 @@ from ..engine.core.progress import Progress
 from ..engine.synthetic.multifractal import MULTIFRACTAL_OPTIONS, multifractal_bed
 from ..engine.synthetic.recipe import BEDFORM
 from ..engine.synthetic.spectral import SPECTRAL_OPTIONS, spectral_bed
-from ..formats.atomic import check_outputs
 from ..formats.documents import check_json_name
-from ..formats.raster import check_raster_name
+from ..formats.placing.atomic import check_outputs
+from ..formats.rasters.files import check_raster_name
+from ..formats.rasters.synthetic import metric_crs, write_synthetic
 from ..formats.recipes import RECIPES, USUAL_RECIPE, read_recipe, write_recipe
-from ..formats.synthetic import metric_crs, write_synthetic
 from .arguments import add_command, add_option, add_output, add_tracks, tracks_from
 from .options import add_figure, add_options, figure_paths, given_options
 

@@ -14,10 +14,17 @@ from ..engine.validation.survey_design import (
     DesignOptions,
     design_survey,
 )
-from ..formats.atomic import check_outputs
 from ..formats.inputs import SOURCES, read_sources
-from ..formats.plans import DEM_BAND, EXTENT_HELP, MASK_HELP, PLANS_HELP, read_dem, read_plans
+from ..formats.placing.atomic import check_outputs
 from ..formats.scores import check_scores_name, write_design, write_validation
+from ..formats.vectors.plans import (
+    DEM_BAND,
+    EXTENT_HELP,
+    MASK_HELP,
+    PLANS_HELP,
+    read_dem,
+    read_plans,
+)
 from ..reports.figure_files import check_report_name
 from .arguments import add_command, add_option, add_output, add_reading, add_settings, tracks_from
 from .method_inputs import add_inputs, read_inputs, source_names

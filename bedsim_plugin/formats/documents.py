@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.core.errors import BedSimError
-from .atomic import PathLike, replacing
+from .placing.atomic import PathLike, replacing
 from .provenance import FORMAT_VERSION, check_format
 
 # A recipe is three levels deep, and a few kilobytes long.

@@ -13,13 +13,13 @@ from ..engine.example.echoes import synthetic_radargram
 from ..engine.example.glacier import example_glacier
 from ..engine.example.survey import example_survey
 from ..engine.interpretation.transect import transects
-from .atomic import PathLike
-from .interpretation import write_interpretation
 from .picks.output import write_tracks
+from .placing.atomic import PathLike
 from .provenance import provenance
 from .radargrams.files import write_radargram
-from .raster import write_raster
-from .records import Records, write_records
+from .rasters.files import write_raster
+from .vectors.interpretation import write_interpretation
+from .vectors.records import Records, write_records
 
 
 class ExampleFiles(NamedTuple):

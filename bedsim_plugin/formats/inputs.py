@@ -9,11 +9,11 @@ from typing import Any
 from ..engine.core.errors import BedSimError
 from ..engine.core.progress import Progress
 from ..engine.method.inputs import INPUTS, STAGES, Input, inputs_up_to
-from .interpretation import read_channels, read_polygons, read_provinces
 from .picks.survey import read_points
-from .raster_input.roles import ROLES
-from .velocity import read_velocity
-from .warped import read_raster
+from .rasters.reading.roles import ROLES
+from .rasters.velocity import read_velocity
+from .rasters.warped import read_raster
+from .vectors.interpretation import read_channels, read_polygons, read_provinces
 
 
 def sources_up_to(stage: str = STAGES[-1]) -> dict[str, Input]:

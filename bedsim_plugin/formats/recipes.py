@@ -9,8 +9,8 @@ from ..about import RESOURCES
 from ..engine.core.errors import BedSimError
 from ..engine.core.options import refuse_unknown
 from ..engine.synthetic.recipe import Bedform, Recipe
-from .atomic import PathLike
 from .documents import read_json, write_json
+from .placing.atomic import PathLike
 
 RECIPES = "ASB", "PEL", "ROSS", "ISO"
 USUAL_RECIPE = "PEL"

@@ -17,15 +17,15 @@ from ..engine.core.progress import UNHEARD, Progress
 from ..engine.core.settings import Setting
 from ..engine.core.windows import Window
 from . import crs
-from .atomic import PathLike
 from .documents import write_json
 from .gdal_errors import gdal_errors, required
 from .picks.text import TEXT_SUFFIXES
+from .placing.atomic import PathLike
 from .radargrams.files import is_radargram
-from .raster_input.names import file_of
-from .raster_input.netcdf import variable_for
-from .raster_input.opened import OpenedRaster
-from .raster_input.roles import ROLES
+from .rasters.reading.names import file_of
+from .rasters.reading.netcdf import variable_for
+from .rasters.reading.opened import OpenedRaster
+from .rasters.reading.roles import ROLES
 
 BAND = Setting("Band", "The raster band to analyse.", "1", kind=int, least=1, most=65_535)
 

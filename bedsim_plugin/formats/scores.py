@@ -12,10 +12,10 @@ from ..about import VERSION
 from ..engine.core.errors import BedSimError
 from ..engine.validation.cross_validation import Validation
 from ..engine.validation.survey_design import SurveyDesign
-from .atomic import PathLike
 from .documents import write_json
+from .placing.atomic import PathLike
 from .provenance import FORMAT_VERSION
-from .records import Records, write_records
+from .vectors.records import Records, write_records
 
 _DECIMALS = 4
 

@@ -22,11 +22,11 @@ from ..formats.example import ExampleFiles, write_example
 from ..formats.picks.output import write_tracks
 from ..formats.radargrams.files import read_radargram_picks
 from ..layers.sources import crs_text, plain_text_file, snapshot
-from . import project_layers
 from .messages import Messages
 from .open_picks import OpenPicks
-from .radar_library import RadarLibrary
-from .workspace import Workspace
+from .project import layers as project_layers
+from .project.radar_library import RadarLibrary
+from .project.workspace import Workspace
 
 
 class Commands:

@@ -26,16 +26,16 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..engine.core.errors import BedSimError
-from ..formats.atomic import check_outputs
-from ..formats.layer import Layer
 from ..formats.picks.sources import Source
-from ..formats.trial_reading import Doubt, Place, Trial, try_reading
+from ..formats.picks.trial_reading import Doubt, Place, Trial, try_reading
+from ..formats.placing.atomic import check_outputs
+from ..formats.vectors.layer import Layer
 from ..layers.manual import open_manual
 from ..layers.sources import crs_text
-from .folders import default_folder, make_folder, unused_name
+from .project.folders import default_folder, make_folder, unused_name
+from .project.workspace import Workspace
 from .reading_form import ReadingForm
 from .widgets import button, icon, plain_label, row, scrolling, shrinking_label
-from .workspace import Workspace
 
 _FILES = "All files (*);;Text (*.csv *.tsv *.txt *.xyz *.dat);;Layers (*.gpkg *.shp *.geojson)"
 _TYPING_MS = 500

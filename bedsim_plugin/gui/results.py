@@ -12,14 +12,14 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..engine.core.errors import BedSimError
 from ..engine.core.progress import Progress
 from ..engine.execution.runs import prepare
-from ..formats.beds import write_ensemble, write_surface
-from ..formats.statistics import write_statistics
+from ..formats.ensembles.beds import write_ensemble, write_surface
+from ..formats.ensembles.statistics import write_statistics
 from ..layers import styles
 from ..layers.rasters import raster_source
-from . import project_layers
-from .run_inputs import RunInputs
+from .project import layers as project_layers
+from .project.run_inputs import RunInputs
+from .project.workspace import Workspace
 from .tasks import collecting_warnings
-from .workspace import Workspace
 
 # Properties of layers: an ensemble's warnings, and the ensemble and role of a layer made from it.
 _WARNINGS, _PART_OF = "bedsim/warnings", "bedsim/part_of"

@@ -14,12 +14,12 @@ from ..engine.interpretation.faults import same_area
 from ..engine.interpretation.linking import propose_channels
 from ..engine.interpretation.terrains import propose_provinces
 from ..engine.survey.provinces import Provinces
-from . import project_layers
-from .edits import Edits
 from .messages import Messages
-from .proposals_tab import ProposalsTab
-from .run_inputs import RunInputs
-from .workspace import Workspace
+from .project import layers as project_layers
+from .project.edits import Edits
+from .project.run_inputs import RunInputs
+from .project.workspace import Workspace
+from .tabs.proposals import ProposalsTab
 
 
 class Suggestions:

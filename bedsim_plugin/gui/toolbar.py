@@ -12,8 +12,8 @@ from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtWidgets import QAction, QComboBox, QMenu, QToolButton
 
 from ..layers.manual import open_manual
-from . import map_tools
-from .map_link import ProfileTool
+from .map import tools as map_tools
+from .map.profile_link import ProfileTool
 from .suggestions import Suggestions
 from .widgets import icon
 

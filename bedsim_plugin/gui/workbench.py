@@ -15,29 +15,30 @@ from qgis.PyQt.QtWidgets import (
 
 from ..layers import styles
 from ..layers.colour_scale import set_survey_scale
-from . import markers, project_layers
-from .bed_picker import BedPicker
-from .channel_tab import ChannelTab
 from .commands import Commands
 from .connections import Connections
-from .edits import Edits
-from .history import History
-from .layers_tab import LayersTab
-from .map_link import MapLink
+from .map import markers
+from .map.overlays import TrackOverlay, elevation_range
+from .map.profile_link import MapLink
+from .map.quick_look import QuickLooks
 from .messages import Messages
-from .overlays import TrackOverlay, elevation_range
-from .profile_panel import ProfilePanel
-from .proposals_tab import ProposalsTab
-from .quick_look import QuickLooks
-from .radar_library import RadarLibrary
-from .radar_tab import RadarTab
+from .profile.bed_picker import BedPicker
+from .profile.panel import ProfilePanel
+from .project import layers as project_layers
+from .project.edits import Edits
+from .project.history import History
+from .project.radar_library import RadarLibrary
+from .project.workspace import Workspace
 from .results import Results
-from .results_tab import ResultsTab
-from .simulate_tab import SimulateTab
+from .tabs.channel import ChannelTab
+from .tabs.layers import LayersTab
+from .tabs.proposals import ProposalsTab
+from .tabs.radar import RadarTab
+from .tabs.results import ResultsTab
+from .tabs.simulate import SimulateTab
 from .tasks import Tasks
 from .toolbar import Toolbar
 from .widgets import scrolling
-from .workspace import Workspace
 
 _MOST_POINTS_FOR_QGIS = 200_000
 _SCROLL_BAR_PIXELS = 22

@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from ..engine.core.errors import BedSimError
-from ..formats.records import Records
+from ..formats.vectors.records import Records
 from .compat import make_field
 
 

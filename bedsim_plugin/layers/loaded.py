@@ -9,7 +9,7 @@ from pathlib import Path
 from qgis.core import QgsDataProvider, QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, Qt, QThread, QUrl, pyqtSignal, pyqtSlot
 
-from ..formats.raster_input.names import file_of
+from ..formats.rasters.reading.names import file_of
 
 
 def layer_file(layer: QgsMapLayer) -> str:

@@ -6,7 +6,7 @@ import math
 
 from qgis.core import QgsRasterLayer
 
-from ..formats.raster_input.names import Gap, RasterName
+from ..formats.rasters.reading.names import Gap, RasterName
 from .sources import crs_text
 
 

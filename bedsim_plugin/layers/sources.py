@@ -16,9 +16,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..formats.layer import Feature, Layer
 from ..formats.picks.sheets import SHEET_SUFFIXES
 from ..formats.picks.text import TEXT_SUFFIXES
+from ..formats.vectors.layer import Feature, Layer
 from .compat import plain
 
 FEATURE_ID = "<feature id>"

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from ..engine.validation.scores import NOMINAL_COVERAGE
 from ..engine.validation.survey_design import SurveyDesign
-from ..formats.atomic import PathLike
+from ..formats.placing.atomic import PathLike
 from ..palettes import CHANNEL
 from . import maps, page
 from .figure_files import literal, write_figure

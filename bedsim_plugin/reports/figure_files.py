@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..engine.core.errors import BedSimError
-from ..formats.atomic import PathLike, replacing
+from ..formats.placing.atomic import PathLike, replacing
 from . import page
 
 if TYPE_CHECKING:

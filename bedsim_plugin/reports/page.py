@@ -10,7 +10,7 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from ..about import VERSION
-from ..formats.atomic import PathLike, replacing
+from ..formats.placing.atomic import PathLike, replacing
 from ..formats.provenance import FORMAT_VERSION
 
 if TYPE_CHECKING:

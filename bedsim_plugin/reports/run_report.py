@@ -17,7 +17,7 @@ from ..engine.tiles.sample import describe_sample
 from ..engine.validation.cross_validation import Validation
 from ..engine.validation.diagnostics import Diagnostics, diagnose
 from ..formats import crs
-from ..formats.atomic import PathLike, check_outputs
+from ..formats.placing.atomic import PathLike, check_outputs
 from . import page, run_maps, run_plots
 from .figure_files import check_report_name
 from .ice_section import ice_section

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ..engine.analysis.moments import FITTED, MomentFit
 from ..engine.analysis.scaling import Scaling
 from ..engine.synthetic.cascade import moment_scaling
-from ..formats.atomic import PathLike
+from ..formats.placing.atomic import PathLike
 from .figure_files import write_figure
 from .spectral_figures import SERIES, draw_spectrum
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from ..engine.analysis.periodogram import RecipeFit
 from ..engine.analysis.spectra import Spectrum
 from ..engine.analysis.spectral_check import SpectralCheck
-from ..formats.atomic import PathLike
+from ..formats.placing.atomic import PathLike
 from ..palettes import ELEVATION
 from .figure_files import write_figure
 

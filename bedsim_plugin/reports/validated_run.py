@@ -10,7 +10,7 @@ from ..engine.core.progress import Progress
 from ..engine.execution.runs import prepare
 from ..engine.survey.tracks import Tracks
 from ..engine.validation.cross_validation import Validation, ValidationOptions, validate
-from ..formats.atomic import PathLike
+from ..formats.placing.atomic import PathLike
 from .run_report import write_report
 
 

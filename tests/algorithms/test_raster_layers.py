@@ -8,7 +8,7 @@ from support import CRS, read_bands, write_plain_raster
 
 import bedsim
 from bedsim.bedsim_plugin.cli.main import main
-from bedsim.bedsim_plugin.formats.raster import open_raster
+from bedsim.bedsim_plugin.formats.rasters.files import open_raster
 from bedsim.bedsim_plugin.layers.compat import make_field
 
 GRID = bedsim.Grid(-1_602_050.0, -292_025.0, 200.0, 30, 36, CRS)

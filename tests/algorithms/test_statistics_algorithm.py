@@ -3,7 +3,7 @@ import pytest
 from qgis.core import QgsProcessingException, QgsProject
 from support import read_bands, square_grid
 
-from bedsim.bedsim_plugin.formats.raster import write_raster
+from bedsim.bedsim_plugin.formats.rasters.files import write_raster
 
 BEDS = np.random.default_rng(0).normal(-100, 30, (40, 20, 20)).astype(np.float32)
 

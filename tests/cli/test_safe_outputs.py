@@ -16,7 +16,7 @@ from support import CRS, fly, rough_bed, square_grid, write_plain_raster
 
 import bedsim
 from bedsim.bedsim_plugin.cli.main import main
-from bedsim.bedsim_plugin.formats.records import Records, write_records
+from bedsim.bedsim_plugin.formats.vectors.records import Records, write_records
 from bedsim.bedsim_plugin.reports import page
 
 GRID = square_grid(40)

@@ -13,7 +13,7 @@ from osgeo import gdal
 from support import CRS, fly, on, rough_bed, square_grid
 
 import bedsim
-from bedsim.bedsim_plugin.formats.atomic import together
+from bedsim.bedsim_plugin.formats.placing.atomic import together
 from bedsim.bedsim_plugin.reports.figure_files import write_figure
 
 GRID = square_grid(40)

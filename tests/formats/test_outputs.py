@@ -9,8 +9,8 @@ from support import CRS, Listener, on, read_bands, valley_survey
 import bedsim
 from bedsim import BedSimError
 from bedsim.bedsim_plugin.formats.picks.output import track_records
-from bedsim.bedsim_plugin.formats.raster import open_raster
-from bedsim.bedsim_plugin.formats.records import write_records
+from bedsim.bedsim_plugin.formats.rasters.files import open_raster
+from bedsim.bedsim_plugin.formats.vectors.records import write_records
 
 SURVEY = valley_survey()
 

@@ -15,12 +15,12 @@ from ...engine.core.arrays import Array
 from ...engine.core.errors import BedSimError
 from ...engine.core.progress import Progress
 from .. import crs as systems
-from ..layer import open_layer
 from ..radargrams.containers import Container, open_container
 from ..radargrams.layers import holds_layers, layer_picks
 from ..radargrams.providers import provider_of
 from ..radargrams.traces import read_heights
-from ..raster_input.roles import declared_unit
+from ..rasters.reading.roles import declared_unit
+from ..vectors.layer import open_layer
 from .features import layer_table
 from .names import role_of
 from .table import ColumnBuilder, Columns, NoPicks, Table, as_numbers

@@ -13,7 +13,7 @@ from osgeo import ogr
 from ...engine.core.arrays import Array
 from ...engine.core.progress import Progress
 from ..gdal_errors import gdal_errors, required
-from ..layer import Layer
+from ..vectors.layer import Layer
 from .numbers import decimal_mark, plain_number
 from .table import BLOCK, GEOMETRY, ColumnBuilder, Columns, NoPicks, Table, as_numbers
 

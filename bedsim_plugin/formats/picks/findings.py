@@ -6,9 +6,9 @@ import numpy as np
 
 from ...engine.core.progress import UNHEARD, Progress
 from ...engine.survey.check import SurveyCheck
-from ..atomic import PathLike, check_outputs, together
+from ..placing.atomic import PathLike, check_outputs, together
 from ..provenance import provenance
-from ..records import Records, write_records
+from ..vectors.records import Records, write_records
 from .output import point_rows
 
 

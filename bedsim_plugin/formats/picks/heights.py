@@ -8,7 +8,7 @@ from ...engine.core.arrays import Array
 from ...engine.core.errors import BedSimError
 from ...engine.core.progress import Progress
 from ...engine.trend.checks import constant_offset, warn_of_offset
-from ..point_values import values_at
+from ..rasters.point_values import values_at
 from .columns import DEM, Roles
 from .names import METRES, role_of, unexplained, unit_of
 from .options import ReadOptions

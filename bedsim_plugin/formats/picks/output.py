@@ -11,10 +11,10 @@ from ...engine.core.arrays import Array
 from ...engine.core.progress import UNHEARD, Progress
 from ...engine.survey.provinces import Provinces
 from ...engine.survey.tracks import Tracks
-from ..atomic import PathLike
-from ..layer import Feature
+from ..placing.atomic import PathLike
 from ..provenance import provenance
-from ..records import Records, write_records
+from ..vectors.layer import Feature
+from ..vectors.records import Records, write_records
 
 _POINT = struct.Struct("<BIdd")
 _ROWS_AT_ONCE = 50_000

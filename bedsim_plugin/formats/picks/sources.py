@@ -16,9 +16,9 @@ from pathlib import Path
 from typing import NamedTuple, Union
 
 from ...engine.core.errors import BedSimError
-from ..atomic import PathLike
-from ..layer import Layer, open_layer
+from ..placing.atomic import PathLike
 from ..radargrams.providers import ARRAY_SUFFIXES, RAW_SUFFIXES, refuse_raw
+from ..vectors.layer import Layer, open_layer
 from .arrays import open_arrays
 from .features import layer_table
 from .layout import LONGEST_LINE

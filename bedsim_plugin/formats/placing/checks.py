@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...engine.core.errors import BedSimError
-from ..raster_input.opened import OpenedRaster
+from ..rasters.reading.opened import OpenedRaster
 from .scratch import writing
 from .sidecars import sidecars
 

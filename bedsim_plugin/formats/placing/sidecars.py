@@ -11,7 +11,7 @@ from osgeo import gdal
 from ...engine.core.errors import BedSimError
 from .. import crs
 from ..gdal_errors import gdal_errors, required
-from ..raster_input.names import file_of
+from ..rasters.reading.names import file_of
 
 # Caches, masks and journals, which follow a file's whole name.
 _ADDED = ".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal"

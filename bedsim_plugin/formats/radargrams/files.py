@@ -15,10 +15,10 @@ from ...engine.core.progress import UNHEARD, Progress
 from ...engine.interpretation.radargram import Radargram
 from ...engine.survey.tracks import Tracks
 from .. import crs as systems
-from ..atomic import PathLike, replacing
 from ..picks.options import ReadOptions
 from ..picks.sources import Found
 from ..picks.survey import read_survey
+from ..placing.atomic import PathLike, replacing
 from .containers import Container, open_container
 from .layers import holds_layers
 from .providers import ARRAY_SUFFIXES, PROVIDERS, RAW_SUFFIXES, Provider, provider_of

@@ -11,7 +11,7 @@ from ...engine.core.arrays import Array
 from ...engine.core.errors import BedSimError
 from ...engine.interpretation.radargram import Radargram
 from .. import crs as systems
-from ..raster_input.roles import declared_unit, metres_in
+from ..rasters.reading.roles import declared_unit, metres_in
 from .containers import Container
 from .providers import Provider
 

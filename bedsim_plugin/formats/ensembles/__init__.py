@@ -1,0 +1,1 @@
+"""Ensembles on disk, and what is worked out from them."""

@@ -1,0 +1,85 @@
+"""Regions to sum the ice over, the true areas of cells, and the table of volumes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from shapely.geometry import MultiPolygon
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import unary_union
+
+from ...engine.analysis.volumes import IceVolume
+from ...engine.core.arrays import Array
+from ...engine.core.errors import BedSimError
+from ...engine.core.grid import Grid
+from ...engine.core.progress import Progress
+from ...engine.core.rasters import bilinear
+from ...engine.survey.provinces import valid_area
+from .. import crs as systems
+from ..placing.atomic import PathLike
+from ..provenance import provenance
+from ..vectors.layer import Layer, open_layer
+from ..vectors.records import Records
+
+# The Randolph Glacier Inventory's ids are never empty or shared, as its names may be.
+_NAME_FIELDS = "rgi_id", "rgiid", "name"
+# WGS 84.
+_SEMI_MAJOR_AXIS, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3
+_PLACES_ACROSS, _STEP_METRES = 33, 100.0
+
+
+def read_regions(source: PathLike | Layer, crs: str, progress: Progress) -> dict[str, BaseGeometry]:
+    """Polygons of one name are one region. One without a name is called by its place."""
+    layer = source if isinstance(source, Layer) else open_layer(source, "polygon", "regions")
+    parts: dict[str, list[BaseGeometry]] = {}
+    features: list[object] = []
+    for polygon, values in layer.shapes("Polygon", crs, progress, *_NAME_FIELDS):
+        # The parts of one feature come with the same values.
+        if not features or features[-1] is not values:
+            features.append(values)
+        names = (str(value).strip() for value in values.values() if value is not None)
+        name = next(filter(None, names), f"polygon {len(features)}")
+        parts.setdefault(name, []).append(valid_area(polygon))
+    if not parts:
+        raise BedSimError(f"The regions {layer.source} hold no polygons.")
+    return {name: unary_union(polygons) for name, polygons in parts.items()}
+
+
+def cell_areas(grid: Grid) -> Array | float:
+    """In square metres on the ellipsoid. A polar map's own are out by up to 5 %."""
+    if not grid.crs:
+        return grid.cell_size**2
+    x, y = np.meshgrid(*(np.linspace(n[0], n[-1], _PLACES_ACROSS) for n in (grid.x, grid.y)))
+    here, east, north = (
+        _in_space(x.ravel() + right, y.ravel() + up, grid.crs)
+        for right, up in ((0, 0), (_STEP_METRES, 0), (0, _STEP_METRES))
+    )
+    scale = np.linalg.norm(np.cross(east - here, north - here), axis=1) / _STEP_METRES**2
+    column, row = np.meshgrid(*(np.linspace(0, _PLACES_ACROSS - 1, n) for n in grid.shape[::-1]))
+    scale = bilinear(scale.reshape(x.shape), column.ravel(), row.ravel())
+    return grid.cell_size**2 * scale.reshape(grid.shape)
+
+
+def _in_space(x: Array, y: Array, crs: str) -> Array:
+    lon, lat = np.radians(systems.transform(x, y, crs, systems.LON_LAT, "the ensemble"))
+    radius = _SEMI_MAJOR_AXIS / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
+    ring, up = radius * np.cos(lat), radius * (1 - _ECCENTRICITY_SQUARED) * np.sin(lat)
+    return np.column_stack([ring * np.cos(lon), ring * np.sin(lon), up])
+
+
+def volume_records(volumes: Sequence[IceVolume], percents: Sequence[float], crs: str) -> Records:
+    """A row for each region: the mean, standard deviation and quantiles of each quantity."""
+    figures = ["mean", "std", *(f"p{percent:g}".replace(".", "_") for percent in percents)]
+    quantities = "thickness_m", "volume_km3", "above_flotation_km3"
+    fields: dict[str, type] = {"region": str, "area_km2": float}
+    fields |= {f"{quantity}_{figure}": float for quantity in quantities for figure in figures}
+    rows = []
+    for one in volumes:
+        values: list[object] = [one.name, one.area / 1e6]
+        for each in one.volume / max(one.area, 1e-9), one.volume / 1e9, one.above_flotation / 1e9:
+            found = [each.mean(), each.std(ddof=1), *np.percentile(each, percents)]
+            values += [float(f"{value:.7g}") if np.isfinite(value) else None for value in found]
+        rows.append((MultiPolygon(list(getattr(one.polygon, "geoms", [one.polygon]))).wkb, values))
+    metadata = provenance("ice volumes", None, members=len(volumes[0].volume))
+    return Records("volumes", "MultiPolygon", crs, fields, len(rows), rows, metadata)

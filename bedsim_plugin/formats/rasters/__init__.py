@@ -1,0 +1,1 @@
+"""Single rasters, read and written."""

@@ -1,0 +1,1 @@
+"""Layers of points, lines and polygons."""

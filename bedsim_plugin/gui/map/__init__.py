@@ -1,0 +1,1 @@
+"""What the workbench draws on the map, and the tools that take clicks there."""

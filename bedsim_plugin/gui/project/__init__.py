@@ -1,0 +1,1 @@
+"""The project's layers and files, and the edits made to them."""

@@ -1,0 +1,218 @@
+"""The tab for simulating, which first tells what a run will take."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsRectangle,
+    QgsReferencedRectangle,
+)
+from qgis.gui import QgsExtentWidget, QgsFileWidget, QgsMapCanvas
+from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QProgressBar, QSpinBox, QWidget
+
+from ...engine.core.errors import BedSimError
+from ...engine.core.grid import Grid
+from ...engine.core.settings import SETTINGS, checked
+from ...engine.interpretation.forecast import forecast
+from ...formats.picks.output import write_tracks
+from ..messages import Messages
+from ..project.workspace import GIVEN_ROLES, SCOPE, Workspace
+from ..results import Results
+from ..widgets import NumberEdit, button, compact_form, plain_label, row
+
+_OUTLINE_CUT = ". The outline reaches beyond the picks: to hold it all, take its extent."
+
+
+class SimulateTab(QWidget):
+    def __init__(
+        self,
+        canvas: QgsMapCanvas,
+        workspace: Workspace,
+        results: Results,
+        messages: Messages,
+    ) -> None:
+        super().__init__()
+        self._workspace, self._results = workspace, results
+        self._messages = messages
+        self.values: dict[str, Any] = {"cell_size": NumberEdit(SETTINGS["cell_size"].label)}
+        for name in "realizations", "seed":
+            setting = SETTINGS[name]
+            self.values[name] = QSpinBox(minimum=int(setting.least), maximum=int(setting.most))
+            self.values[name].setMinimumWidth(60)
+        for name, box in self.values.items():
+            box.setToolTip(SETTINGS[name].help)
+            box.textChanged.connect(self._foretell)
+        flux = SETTINGS["mass_conservation"]
+        self.conserve = QCheckBox(flux.label, toolTip=flux.help)
+        self.extent = QgsExtentWidget(None, QgsExtentWidget.WidgetStyle.CondensedStyle)
+        self.extent.setNullValueAllowed(True, "around the picks")
+        self.extent.setMapCanvas(canvas)
+        self.extent.extentChanged.connect(self._foretell)
+        self.extent.validationChanged.connect(self._foretell)
+        self.folder = QgsFileWidget(toolTip="Each run is written here, under a new name")
+        self.folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
+        self.folder.fileChanged.connect(self._folder_chosen)
+        self.forecast = plain_label()
+        self.forecast.setWordWrap(True)
+        self._lay_out()
+        workspace.tasks.changed.connect(self._update)
+        workspace.tasks.progressed.connect(self._progressed)
+        workspace.restored.connect(self._restore)
+        workspace.surveyed.connect(self._surveyed)
+        workspace.chosen.connect(self.show_folder)
+        workspace.chosen.connect(self._foretell)
+        self._update()
+
+    def _lay_out(self) -> None:
+        self.run = button(
+            "mActionStart",
+            "Simulate the current layers, unsaved edits included",
+            self.simulate,
+            "Simulate",
+        )
+        self.stop = button(
+            "mTaskCancel", "Cancel", lambda: self._workspace.tasks.cancel("simulate")
+        )
+        self.bar = QProgressBar()
+        more = button(
+            "processingAlgorithm", "All settings, in Processing", self._open_dialog, "More…"
+        )
+        form, values = compact_form(self), self.values
+        form.addRow(top := row(self.run, self.bar, self.stop, more))
+        top.setStretch(1, 1)
+        form.addRow(self.forecast)
+        form.addRow("Cell size (m)", values["cell_size"])
+        form.addRow("Realizations", row(values["realizations"], QLabel("Seed"), values["seed"]))
+        form.addRow("Extent", self.extent)
+        form.addRow("Results in", self.folder)
+        form.addRow(self.conserve)
+
+    def settings(self) -> dict[str, Any]:
+        box = self.extent.outputExtent() if self.extent.isValid() else None
+        edges = (
+            None
+            if box is None
+            else (box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum())
+        )
+        return {
+            **checked({name: box.value() for name, box in self.values.items()}),
+            "extent": edges,
+            "mass_conservation": self.conserve.isChecked(),
+        }
+
+    def simulate(self) -> None:
+        with self._messages.reporting():
+            settings = self.settings()
+            for name in self.values:
+                self._workspace.remember(f"settings/{name}", str(settings.get(name, 0)))
+            self._workspace.remember(
+                "settings/extent", [str(edge) for edge in settings["extent"] or ()]
+            )
+            self._workspace.remember("settings/mass_conservation", int(self.conserve.isChecked()))
+            self._results.simulate(**settings)
+
+    def show_folder(self) -> None:
+        self.folder.blockSignals(True)
+        self.folder.setFilePath(str(self._workspace.folder))
+        self.folder.blockSignals(False)
+
+    def _folder_chosen(self, path: str) -> None:
+        self._workspace.remember("folder", path if os.path.isabs(path) else "")
+
+    def _surveyed(self) -> None:
+        tracks = self._workspace.tracks
+        if tracks is not None:
+            given = self.extent.isValid()
+            self.extent.setOutputCrs(QgsCoordinateReferenceSystem(tracks.crs))
+            if not given:
+                self.extent.clear()
+            edges = self._workspace.project.readListEntry(SCOPE, "settings/extent")[0]
+            if len(edges) == 4 and not given:
+                west, east, south, north = map(float, edges)
+                self.extent.setOutputExtentFromUser(
+                    QgsRectangle(west, south, east, north), self.extent.outputCrs()
+                )
+        self._foretell()
+
+    def _foretell(self) -> None:
+        tracks, hint = self._workspace.tracks, "from the survey"
+        try:
+            text = ""
+            if tracks is not None:
+                given = self.settings()
+                told = forecast(
+                    tracks, given["extent"], given.get("cell_size"), given["realizations"]
+                )
+                text, hint = told.describe(), f"{told.grid.cell_size:g}, {hint}"
+                text += _OUTLINE_CUT * (given["extent"] is None and self._cuts_outline(told.grid))
+        except BedSimError as error:
+            text = str(error)
+        self.forecast.setText(text)
+        self.values["cell_size"].setPlaceholderText(hint)
+
+    def _cuts_outline(self, grid: Grid) -> bool:
+        layer = self._workspace.layer("outline")
+        if layer is None or layer.extent().isEmpty():
+            return False
+        west, east, south, north = grid.extent
+        crs = QgsCoordinateReferenceSystem(grid.crs)
+        try:
+            box = QgsCoordinateTransform(
+                layer.crs(), crs, self._workspace.project
+            ).transformBoundingBox(layer.extent())
+        except QgsCsException:
+            return False
+        return not QgsRectangle(west, south, east, north).buffered(grid.cell_size).contains(box)
+
+    def _restore(self) -> None:
+        self.extent.clear()
+        self.conserve.setChecked(
+            self._workspace.project.readNumEntry(SCOPE, "settings/mass_conservation")[0] > 0
+        )
+        for name, box in self.values.items():
+            setting = SETTINGS[name]
+            default = float(setting.default) if setting.kind is int else 0.0
+            stored = self._workspace.project.readDoubleEntry(SCOPE, f"settings/{name}", default)[0]
+            box.setValue(int(stored) if setting.kind is int else stored or None)
+
+    def _open_dialog(self) -> None:
+        try:
+            from processing import execAlgorithmDialog
+        except ImportError:
+            self._messages.warn("Enable the Processing plugin first.")
+            return
+        with self._messages.reporting():
+            workspace, given = self._workspace, self.settings()
+            for role in "tracks", "channels", "provinces", *GIVEN_ROLES:
+                many = role in GIVEN_ROLES and GIVEN_ROLES[role].many
+                given[role] = workspace.layers(role) or None if many else workspace.layer(role)
+            if workspace.index is not None and workspace.layer("picks") is not None:
+                # Processing knows nothing of edited picks, so it gets tracks that hold them.
+                given["tracks"] = str(workspace.new_file("edited_tracks", ".gpkg"))
+                write_tracks(given["tracks"], workspace.revised.tracks)
+            if given["extent"]:
+                given["extent"] = QgsReferencedRectangle(
+                    self.extent.outputExtent(), self.extent.outputCrs()
+                )
+            given["output"] = str(workspace.new_file("bed_ensemble", ".tif"))
+            execAlgorithmDialog(
+                "bedsim:simulate", {name.upper(): value for name, value in given.items()}
+            )
+
+    def _progressed(self, kind: str, percent: float) -> None:
+        if kind == "simulate":
+            self.bar.setValue(int(percent))
+
+    def _update(self) -> None:
+        """Nothing is hidden, so that no button takes another's place."""
+        running = self._workspace.tasks.running("simulate")
+        self.run.setEnabled(not running)
+        self.stop.setEnabled(running)
+        self.bar.setEnabled(running)
+        if not running:
+            self.bar.reset()
