@@ -541,9 +541,11 @@ def simulate(
     extremes: str | None = ...,
     mask_spacings: float | None = ...,
 ) -> Ensemble:
-    """Set up the conditional simulation of Goff et al. (2014): bed = U + I(data - U).
+    """Set up the conditional simulation of Goff et al. (2014).
 
-    U is a random field as rough as the profiles, and I interpolates through tracks and channels.
+    Each bed is T + U + I(residuals - U), where T is the trend, if there is one, U a random field
+    as rough as the profiles, and I the interpolation through the picks' residuals from the trend.
+
     All inputs are in the CRS of the tracks. A raster comes from `read_raster`, or is `GridValues`,
     or an array with the shape of the grid. Settings that are not given follow from the survey.
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from ..bedsim_plugin.engine.execution.runs import SPLINE_SETTINGS
+from ..bedsim_plugin.engine.method.defaults import make_case
 from ..bedsim_plugin.engine.method.ensemble import Ensemble
-from ..bedsim_plugin.engine.method.pipeline import plan
-from ..bedsim_plugin.engine.method.workings import set_up
+from ..bedsim_plugin.engine.method.fitting import fit_smooth
+from ..bedsim_plugin.engine.method.workings import conditioner_of, tell_sills
 from ..bedsim_plugin.formats.provenance import recorded_settings
 from . import parameters as p
 from .base import Algorithm
@@ -45,8 +46,11 @@ class ConditionToData(Algorithm):
             given.pop("measurement_error", None)
         given |= run.settings
         given |= {"cell_size": grid.cell_size, "realizations": len(raster.band_names)}
-        case = plan(tracks, grid, given | run.inputs(tracks.crs), run.progress, _SETTINGS)
-        settings, interpolator = case.settings, set_up(case, run.progress.part(0.15, 0.4))
+        case = make_case(tracks, grid, given | run.inputs(tracks.crs))
+        model = fit_smooth(case, run.progress.part(0.15, 0.3))
+        model.tell(run.progress, _SETTINGS)
+        settings, interpolator = model.settings, conditioner_of(model, run.progress.part(0.3, 0.4))
+        tell_sills(interpolator, run.progress)
         first = settings.first_realization - 1
         fields = Ensemble(grid, settings, lambda member, _: raster.band(member - first))
         beds = fields.conditioned(interpolator)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..bedsim_plugin.engine.core.errors import BedSimError
 from ..bedsim_plugin.engine.interpolation.interpolator import channel_surface
 from ..bedsim_plugin.engine.method.ensemble import Surface
+from ..bedsim_plugin.engine.method.fitting import fit_residuals
 from ..bedsim_plugin.formats.ensembles.beds import write_surface
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
@@ -35,10 +36,11 @@ class InterpolateChannels(Algorithm):
 
     def execute(self, run: Run) -> None:
         tracks = run.tracks(until=0.4)
-        case = run.case(tracks, ("cell_size",))
-        grid, settings, channels = case.grid, case.settings, case.channels
+        model = fit_residuals(run.case(tracks), run.progress.part(0.4, 0.4))
+        model.tell(run.progress, ("cell_size",))
+        grid, settings, channels = model.grid, model.settings, model.case.channels
         if not channels:
             raise BedSimError("The channel layer holds no lines. Trace a centre line first.")
-        values = channel_surface(tracks, grid, channels, run.progress.part(0.4, 1))
+        values = channel_surface(model.picks, grid, channels, run.progress.part(0.4, 1))
         path = run.outputs.raster(styles.elevation_raster)
         write_surface(path, Surface(grid, settings, values, "interpolated channels"))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..bedsim_plugin.engine.execution.runs import ANISOTROPY_SETTINGS
-from ..bedsim_plugin.engine.method.pipeline import fit_anisotropy, fit_statistics
+from ..bedsim_plugin.engine.method.fitting import fit_smooth, with_roughness
 from ..bedsim_plugin.formats.rasters.parameters import write_parameters
 from ..bedsim_plugin.formats.vectors.fits import read_fits
 from ..bedsim_plugin.layers import styles
@@ -52,8 +52,9 @@ class ParameterGrids(Algorithm):
 
     def execute(self, run: Run) -> None:
         tracks = run.tracks(until=0.4)
-        case, fits = run.case(tracks, _SETTINGS), read_fits(run.layer("FITS"))
-        anisotropy = fit_anisotropy(case, run.progress.part(0.4, 0.6))
-        maps = fit_statistics(case, anisotropy, run.progress.part(0.6, 1), fits).maps
+        fits = read_fits(run.layer("FITS"))
+        model = fit_smooth(run.case(tracks), run.progress.part(0.4, 0.6))
+        model.tell(run.progress, _SETTINGS)
+        maps = with_roughness(model, run.progress.part(0.6, 1), fits).fitted_roughness.maps
         path = run.outputs.raster(styles.magnitude_raster)
-        write_parameters(path, maps.on(case.grid), case.settings)
+        write_parameters(path, maps.on(model.grid), model.settings)

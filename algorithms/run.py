@@ -21,8 +21,8 @@ from ..bedsim_plugin.engine.core.grid import Grid
 from ..bedsim_plugin.engine.core.options import Numbers
 from ..bedsim_plugin.engine.core.progress import Event, Progress
 from ..bedsim_plugin.engine.core.settings import SETTINGS, Setting, checked
+from ..bedsim_plugin.engine.method.defaults import make_case
 from ..bedsim_plugin.engine.method.inputs import Case
-from ..bedsim_plugin.engine.method.pipeline import plan
 from ..bedsim_plugin.engine.survey.provinces import Provinces
 from ..bedsim_plugin.engine.survey.tracks import Tracks
 from ..bedsim_plugin.formats.inputs import SOURCES, read_sources
@@ -121,10 +121,10 @@ class Run:
         }
         return read_sources(sources, crs, self.progress, self._quantity)
 
-    def case(self, tracks: Tracks, shown: tuple[str, ...]) -> Case:
-        """The inputs, settings and grid, with the trend fitted. The `shown` settings are logged."""
-        given = self.inputs(tracks.crs) | self.settings
-        return plan(tracks, self.extent(tracks.crs), given, self.progress, shown)
+    def case(self, tracks: Tracks, recorded: Mapping[str, Any] | None = None) -> Case:
+        """The inputs, settings and grid. Given settings overrule those `recorded` by a step."""
+        given = {**(recorded or {}), **self.settings, **self.inputs(tracks.crs)}
+        return make_case(tracks, self.extent(tracks.crs), given)
 
     def extent(self, crs: str) -> tuple[float, ...] | None:
         if not self.given("EXTENT"):

@@ -23,7 +23,7 @@ application = QgsApplication([], False)
 import bedsim
 from bedsim.bedsim_plugin.cli.parser import build_parser
 from bedsim.bedsim_plugin.engine.execution.fingerprint import fingerprints
-from bedsim.bedsim_plugin.engine.method.pipeline import plan
+from bedsim.bedsim_plugin.engine.method.defaults import make_case
 
 plugin = bedsim.classFactory(None)
 plugin.initProcessing()
@@ -40,7 +40,7 @@ grid, quiet = bedsim.Grid(0, 2000, 100, 20, 20, "EPSG:3031"), bedsim.Progress().
 
 def digests(value):
     given = {"cell_size": 100, "tension": 0.25, "moraines": np.full(grid.shape, value)}
-    return fingerprints(plan(tracks, grid, given, quiet), quiet)
+    return fingerprints(make_case(tracks, grid, given), quiet)
 
 one, other = digests(1.0), digests(2.0)
 print(json.dumps({

@@ -28,10 +28,11 @@ def ice_section(workings: Workings, smooth: Array) -> list[str]:
         ),
         page.table(heads, map(_row, gains)),
     ]
-    if trend := workings._case.regression:
+    if trend := workings.interpolator.model.regression:
         parts.append(_trend(workings, trend, smooth))
-    if conservation := workings.interpolator.conservation:
-        parts.append(_flux(conservation, smooth))
+    for stage in workings.interpolator.stages:
+        if isinstance(stage, MassConservation):
+            parts.append(_flux(stage, smooth))
     return parts
 
 

@@ -157,4 +157,4 @@ def _span(values: Array) -> Normalize:
 
 
 def _quantity(workings: Workings) -> str:
-    return "ice thickness (m)" if workings.interpolator.is_thickness else "bed elevation (m)"
+    return "ice thickness (m)" if workings.tracks.quantity == "thickness" else "bed elevation (m)"

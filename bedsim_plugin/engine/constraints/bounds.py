@@ -19,11 +19,12 @@ from ..survey.tracks import Points, Tracks
 from .cell_counts import CellCounts
 from .conflicts import Conflicts, find_conflicts
 from .soft_bound import soft_bound_width, softly_bounded
+from .stage import Member, Stage
 
 _LEAST_REACH_CELLS = 3
 
 
-class Bounds:
+class Bounds(Stage):
     """The limit of each cell: a ceiling for a bed, and a floor for a thickness.
 
     A cell's clearance is how far it lies on the allowed side of its limit.
@@ -119,7 +120,7 @@ class Bounds:
             ).astype(np.float32)
         return soft
 
-    def apply(self, bed: Array) -> Array:
+    def apply(self, bed: Array, member: Member | None) -> Array:
         """Bring a float32 bed within the bounds, in place."""
         clearance = self._clearance(bed)
         cells = np.flatnonzero(clearance < self._width)

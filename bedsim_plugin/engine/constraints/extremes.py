@@ -10,23 +10,24 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.arrays import Array
+from .stage import Member, Stage
 
 # Lines cover little of a bed, whose true extremes pass theirs by about this share of their range.
 _WIDTH_IN_RANGES = 0.1
 
 
-class Extremes:
-    """For picks whose residuals from a `trend` span `ends`, and their smooth `surface`."""
+class Extremes(Stage):
+    """For picks whose residuals from a `trend` span `low` to `high`, and their smooth `surface`."""
 
-    def __init__(self, ends: tuple[float, float], trend: Array | float, surface: Array) -> None:
-        lowest, highest = map(np.float32, ends)
+    def __init__(self, low: float, high: float, trend: Array | np.float32, surface: Array) -> None:
+        lowest, highest = np.float32(low), np.float32(high)
         self._width = np.float32(_WIDTH_IN_RANGES) * (highest - lowest)
         self._floor = np.minimum(surface - self._width, trend + lowest)
         self._ceiling = np.maximum(surface + self._width, trend + highest)
 
-    def taper(self, bed: Array) -> None:
-        """Change a float32 bed in place."""
+    def apply(self, bed: Array, member: Member | None) -> Array:
         for sign, limit, beyond in (1, self._ceiling, np.greater), (-1, self._floor, np.less):
             cells = np.flatnonzero(beyond(bed, limit))
             excess = sign * (bed.take(cells) - limit.take(cells))
             bed.put(cells, limit.take(cells) + sign * self._width * np.log1p(excess / self._width))
+        return bed

@@ -26,6 +26,7 @@ from .flow import SLOWEST, FlowSources, at_corners
 from .flow_checks import check_flow
 from .flow_trial import Trial, busiest_window, try_flow
 from .flux_correction import Correction, FluxBalance
+from .stage import Member, Stage
 
 NAME = "Mass conservation"
 _OVERVIEW_CELLS = 2**17
@@ -108,7 +109,7 @@ def _trial_window(nodes: Grid, tracks: Tracks, overview: Grid, fast: Array) -> G
     return Window(top, left, side, side).grown(0, nodes.shape).of(nodes)
 
 
-class MassConservation:
+class MassConservation(Stage):
     """The correction of the beds of one window, which leaves the cells `held` as they are.
 
     `smooth` is the smooth surface, by which floating ice is told.
@@ -144,15 +145,17 @@ class MassConservation:
         misfit[self.balance.corners] = self.balance.smoothed_misfit(self._thickness(bed))
         return misfit
 
-    def change(self, bed: Array, member: int | None) -> Array | float:
-        """What to add to a bed. A `member` has an error of the flow of its own."""
+    def apply(self, bed: Array, member: Member | None) -> Array:
+        """A numbered member has an error of the flow of its own."""
         if self._correction is None:
-            return 0.0
+            return bed
         balance = self.balance
         misfit = balance.misfit(self._thickness(bed))
-        if member is not None:
-            misfit += self._noise * balance.flow_error(self._seed, member, self._blocks.offset)
-        return self._share * self._blocks.spread(balance.spread_out(self._correction(misfit)))
+        if member and member.number is not None:
+            error = balance.flow_error(self._seed, member.number, self._blocks.offset)
+            misfit += self._noise * error
+        bed += self._share * self._blocks.spread(balance.spread_out(self._correction(misfit)))
+        return bed
 
     def _noise_within(self, trial: Trial, correction: Correction) -> Array:
         """The size of the flow's error at each corner. Along a wide gap it would pile up."""

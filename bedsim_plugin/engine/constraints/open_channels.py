@@ -14,6 +14,7 @@ from ..channels.channel import Channel
 from ..channels.forms import Form, channel_forms
 from ..channels.network import crossed_channels
 from ..channels.spread import ChannelSpread, usual_log_factors
+from ..channels.wandering import Wandering
 from ..channels.zones import RIM, WALLS, ZONES, Zones, channel_zones
 from ..core.arrays import Array
 from ..core.grid import Grid
@@ -23,6 +24,7 @@ from ..core.settings import Settings
 from ..core.windows import Window
 from ..survey.cells import cell_means
 from ..survey.tracks import Tracks
+from .stage import Member, Stage
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +96,65 @@ class OpenChannels:
             )
 
 
+class ChannelRoughness(Stage):
+    """Holds the floors of certain channels, and with `scales` gives them their own roughness."""
+
+    def __init__(self, opened: OpenChannels, surface: Array, scales: bool) -> None:
+        self._opened, self._smooth, self._scales = opened, surface.take(opened.cells), scales
+        self.held = opened.cells[opened.inner_share() > 0.5]
+
+    def apply(self, bed: Array, member: Member | None) -> Array:
+        if member and self._scales:
+            cells, smooth = self._opened.cells, self._smooth
+            factors = self._opened.factors(member.field, member.number)
+            bed.put(cells, smooth + factors * (bed.take(cells) - smooth))
+        return bed
+
+
+class TrendRelief(Stage):
+    """Adds what the trend shows between the lines, but not its sills in certain channels."""
+
+    def __init__(self, relief: Array, opened: OpenChannels | None) -> None:
+        self._relief = relief
+        if opened:
+            relief.put(opened.cells, relief.take(opened.cells) * (1 - opened.inner_share()))
+
+    def apply(self, bed: Array, member: Member | None) -> Array:
+        bed += self._relief
+        return bed
+
+
+class UncertainChannels(Stage):
+    """Cuts each member's own channels into its bed."""
+
+    def __init__(
+        self,
+        opened: OpenChannels,
+        grid: Grid,
+        surface: Array,
+        measured: Array,
+        line_spacing: float,
+        settings: Settings,
+        progress: Progress,
+    ) -> None:
+        self._opened, self._scales = opened, settings.channel_spread == "crossings"
+        self._wandering = Wandering(
+            opened.forms, grid, surface, measured, line_spacing, settings.seed, progress
+        )
+        self.held = opened.cells[opened.inner_share() > 0.5]
+
+    def apply(self, bed: Array, member: Member | None) -> Array:
+        if member is None:
+            bed += self._wandering.expected()
+            return bed
+        number, factors = member.number or 0, None
+        present = self._wandering.present(number)
+        if self._scales:
+            factors = self._opened.cells, self._opened.factors(member.field, member.number, present)
+        self._wandering.apply(bed, number, present, factors)
+        return bed
+
+
 def open_channels(
     channels: Sequence[Channel],
     tracks: Tracks,
@@ -102,10 +163,10 @@ def open_channels(
     background: Sampled | None,
     progress: Progress,
 ) -> OpenChannels | None:
-    """None if none is crossed or nothing needs them. The rims alone follow a `background`."""
+    """None if none is crossed. The rims alone follow a `background`."""
     keep_open = settings.channel_spread == "crossings"
     uncertain = not all(channel.is_certain for channel in channels)
-    if not (channels and (keep_open or background or uncertain)):
+    if not channels:
         return None
     data = cell_means(tracks, grid)
     # If all are certain, their network has warned about their faults.

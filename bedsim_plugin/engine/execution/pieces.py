@@ -11,28 +11,28 @@ from typing import Union
 from ..core.arrays import Array
 from ..core.jobs import Job, Runner, Work, in_threads
 from ..core.progress import UNHEARD, Progress
-from ..method.ensemble import Ensemble
-from ..method.inputs import Case
-from ..method.workings import work_out
-from ..tiles.layout import Layout
+from ..method.ensemble import Ensemble, ensemble_of
+from ..method.model import FittedModel
+from ..method.workings import workings_of
+from ..tiles.layout import TileLayout
 from ..tiles.tiles import Tiles
 
 
 class OneWindow:
     """The pieces of an untiled run, one a member."""
 
-    def __init__(self, case: Case, make: Work) -> None:
-        self.case, self._make = case, make
-        self.layout = Layout(case.grid.shape, max(case.grid.shape))
+    def __init__(self, model: FittedModel, make: Work) -> None:
+        self.model, self._make = model, make
+        self.layout = TileLayout(model.grid.shape, max(model.grid.shape))
 
     def pieces(
         self, wanted: Mapping[int, Sequence[int]], runner: Runner | None, progress: Progress
     ) -> Generator[tuple[int, int, Array], None, None]:
         """Each member with the number of a tile that is `wanted` of it, and that piece."""
         numbers, stage = list(wanted), f"Making {len(wanted)} realizations"
-        # A worker fits the stages again, which is quicker than sending them.
-        job = Job(partial(_refitted, self.case) if runner else lambda _: self._make, numbers)
-        with closing((runner or in_threads(self.case.settings.threads))([job], progress)) as beds:
+        # A worker sets up the spline again, which is quicker than sending it.
+        job = Job(partial(_maker, self.model) if runner else lambda _: self._make, numbers)
+        with closing((runner or in_threads(self.model.settings.threads))([job], progress)) as beds:
             for done, number in enumerate(numbers):
                 progress.advance(done / len(numbers), stage)
                 yield number, 0, next(beds)
@@ -52,8 +52,8 @@ class _InPieces(Ensemble):
         return super().members(progress)
 
 
-def _refitted(case: Case, progress: Progress) -> Work:
-    return work_out(case, progress, sills=False).ensemble._make
+def _maker(model: FittedModel, progress: Progress) -> Work:
+    return workings_of(model, progress).ensemble._make
 
 
 def pieces_of(ensemble: Ensemble) -> Pieces | None:
@@ -61,15 +61,14 @@ def pieces_of(ensemble: Ensemble) -> Pieces | None:
     return getattr(ensemble, "_pieces", None)
 
 
-def in_one_piece(case: Case, ensemble: Ensemble) -> Ensemble:
-    return _InPieces(**vars(ensemble), _pieces=OneWindow(case, ensemble._make))
+def in_one_piece(model: FittedModel, ensemble: Ensemble) -> Ensemble:
+    return _InPieces(**vars(ensemble), _pieces=OneWindow(model, ensemble._make))
 
 
-def tiled_ensemble(case: Case, progress: Progress) -> Ensemble:
-    tiles = Tiles(case, True, progress)
+def tiled_ensemble(model: FittedModel, progress: Progress) -> Ensemble:
+    tiles = Tiles(model, progress)
 
     def make(number: int, progress: Progress) -> Array:
         return next(tiles.beds([int(number)], progress.muted()))
 
-    content = "thickness ensemble" if case.is_thickness else "ensemble"
-    return _InPieces(case.grid, tiles.settings, make, content, case.gains, case.heights, tiles)
+    return _InPieces(**vars(ensemble_of(model, tiles.settings, make)), _pieces=tiles)

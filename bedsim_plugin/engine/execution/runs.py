@@ -7,13 +7,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ..core.arrays import Array
 from ..core.progress import UNHEARD, Progress
 from ..interpolation.supports import NOTHING
-from ..method.ensemble import Ensemble, Surface
-from ..method.inputs import Case, takes_inputs
-from ..method.pipeline import plan
-from ..method.workings import Tiled, Workings, set_up, work_out
+from ..method.defaults import make_case
+from ..method.ensemble import Ensemble, Surface, surface_of
+from ..method.fitting import fit, fit_smooth
+from ..method.inputs import takes_inputs
+from ..method.model import FittedModel
+from ..method.workings import Tiled, Workings, conditioner_of, tell_sills, workings_of
 from ..survey.tracks import Tracks
 from ..tiles.sample import sample_of
 from ..tiles.tiles import Tiles, is_tiled
@@ -37,9 +38,11 @@ def simulate(
     progress: Progress = UNHEARD,
     **given: Any,
 ) -> Ensemble:
-    """Set up the conditional simulation of Goff et al. (2014): bed = U + I(data - U).
+    """Set up the conditional simulation of Goff et al. (2014).
 
-    U is a random field as rough as the profiles, and I interpolates through tracks and channels.
+    Each bed is T + U + I(residuals - U), where T is the trend, if there is one, U a random field
+    as rough as the profiles, and I the interpolation through the picks' residuals from the trend.
+
     All inputs are in the CRS of the tracks. A raster comes from `read_raster`, or is `GridValues`,
     or an array with the shape of the grid. Settings that are not given follow from the survey.
 
@@ -60,10 +63,11 @@ def simulate(
     >>> len(beds), beds.member(0).shape
     (10, (90, 120))
     """
-    case = plan(tracks, extent, given, progress)
-    if is_tiled(case):
-        return tiled_ensemble(case, progress)
-    return in_one_piece(case, work_out(case, progress).ensemble)
+    model = fit(make_case(tracks, extent, given), progress.part(0, 0.6))
+    model.tell(progress)
+    if is_tiled(model.case):
+        return tiled_ensemble(model, progress.part(0.6, 1))
+    return _untiled(model, progress.part(0.6, 1)).ensemble
 
 
 @takes_inputs("conditioning", settings=True)
@@ -86,17 +90,17 @@ def prepare(
         Hears how far the work is, its notes and its warnings, and can cancel it.
     {inputs}
     """
-    case = plan(tracks, extent, given, progress)
-    if is_tiled(case):
-        ensemble = tiled_ensemble(case, progress.part(0, 0.6))
-        progress.advance(0.6, "Working out a sample of the grid")
-        grid = sample_of(case.grid, case.settings.tile_size, case.tracks, case.mask)
-        # The tiles have given the notes and the warnings.
-        sample = work_out(replace(case, grid=grid), progress.muted(), sills=False)
-        tiled = Tiled(sample.ensemble, partial(_tiled_surface, case))
-        return replace(sample, ensemble=ensemble, _tiled=tiled)
-    workings = work_out(case, progress)
-    return replace(workings, ensemble=in_one_piece(case, workings.ensemble))
+    model = fit(make_case(tracks, extent, given), progress.part(0, 0.6))
+    model.tell(progress)
+    if not is_tiled(model.case):
+        return _untiled(model, progress.part(0.6, 1))
+    ensemble = tiled_ensemble(model, progress.part(0.6, 0.8))
+    progress.advance(0.8, "Working out a sample of the grid")
+    grid = sample_of(model.grid, model.settings.tile_size, model.picks, model.case.mask)
+    # The tiles have given the notes and the warnings.
+    sample = workings_of(model.on(grid), progress.muted())
+    tiled = Tiled(sample.ensemble, partial(_tiled_surface, model))
+    return replace(sample, ensemble=ensemble, _tiled=tiled)
 
 
 @takes_inputs("conditioning", settings=True)
@@ -126,23 +130,22 @@ def interpolate(
     >>> bedsim.interpolate(bedsim.example_survey().tracks, cell_size=1000).values.shape
     (90, 120)
     """
-    case = plan(tracks, extent, given, progress, SURFACE_SETTINGS)
-    if is_tiled(case):
-        values = _tiled_surface(case, progress)
-    else:
-        conditioner = set_up(_smooth(case), progress.part(0, 0.8))
-        progress.advance(0.8, "Interpolating")
-        values = conditioner.surface(progress)
-    content = "smooth thickness" if case.is_thickness else "smooth surface"
-    return Surface(case.grid, case.settings, values, content, case.gains)
+    model = fit_smooth(make_case(tracks, extent, given), progress.part(0, 0.5))
+    model.tell(progress, SURFACE_SETTINGS)
+    if is_tiled(model.case):
+        return _tiled_surface(model, progress.part(0.5, 1))
+    conditioner = conditioner_of(model, progress.part(0.5, 1))
+    tell_sills(conditioner, progress)
+    return surface_of(model, conditioner.surface(progress))
 
 
-def _smooth(case: Case) -> Case:
-    """No field will be draped, so the spread in the channels need not be measured."""
-    return replace(case, settings=replace(case.settings, channel_spread="ground"))
+def _untiled(model: FittedModel, progress: Progress) -> Workings:
+    workings = workings_of(model, progress)
+    tell_sills(workings.interpolator, progress)
+    return replace(workings, ensemble=in_one_piece(model, workings.ensemble))
 
 
-def _tiled_surface(case: Case, progress: Progress) -> Array:
-    tiles = Tiles(_smooth(case), False, progress.part(0, 0.3))
+def _tiled_surface(model: FittedModel, progress: Progress) -> Surface:
+    tiles = Tiles(replace(model, roughness=None), progress.part(0, 0.3))
     (values,) = tiles.beds([NOTHING], progress.part(0.3, 1))
-    return values
+    return surface_of(model, values)

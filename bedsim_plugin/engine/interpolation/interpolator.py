@@ -24,37 +24,33 @@ from .supports import ANY_FIELD, NOTHING, TREND, Draped, Supports
 
 
 class LinearInterpolator:
-    """A linear map from values at the measured cells to a surface, set up once.
-
-    The cells with the flat indices `empty` come out NaN.
-    """
+    """A linear map from values at the measured cells to a surface, set up once."""
 
     def __init__(
         self,
         measured: Measured,
         supports: Supports,
-        empty: Array,
-        anisotropy: Anisotropy,
+        anisotropy: Anisotropy | None,
         line_spacing: float,
         settings: Settings,
         progress: Progress,
     ) -> None:
-        self.grid, self.anisotropy = measured.grid, anisotropy
-        self._measured, self._supports, self._empty = measured, supports, empty
+        self.grid, self._empty = measured.grid, np.zeros(0, np.int64)
+        self._measured, self._supports = measured, supports
         data, fixed, held = measured.data, measured.marked(), supports.held
         fixed.put(held, True)
         # A measured cell comes first, so it wins over a channel value.
         cells, order = np.unique(np.append(data.cells, held), return_index=True)
-        pins = np.hstack([measured.beyond.cells, supports.pins])
+        pins = np.hstack([measured.outside.cells, supports.pins])
         self._order = np.append(
             order, len(data.cells) + len(held) + np.arange(supports.pins.shape[1])
         )
         self._count = len(cells)
-        plate = plate_over(supports.plate or plate_for(fixed.shape), measured.beyond.cells)
+        plate = plate_over(supports.plate or plate_for(fixed.shape), measured.outside.cells)
         self._correction = None
-        if not anisotropy.is_isotropic and fixed.any():
+        if anisotropy and not anisotropy.is_isotropic and fixed.any():
             self._correction = AnisotropicCorrection(
-                np.hstack([fixed.nonzero(), measured.beyond.cells]),
+                np.hstack([fixed.nonzero(), measured.outside.cells]),
                 self.grid,
                 anisotropy,
                 line_spacing,
@@ -63,13 +59,13 @@ class LinearInterpolator:
             )
         nugget = np.zeros(len(cells))
         nugget[np.searchsorted(cells, data.cells)] = measured.nugget
-        nugget = np.concatenate([nugget, measured.nugget_beyond, np.zeros(supports.pins.shape[1])])
+        nugget = np.concatenate([nugget, measured.nugget_outside, np.zeros(supports.pins.shape[1])])
         self._spline = Spline(
             fixed, settings.tension, settings.threads, progress, nugget, plate, pins
         )
 
     def reframed(self, supports: Supports, empty: Array) -> LinearInterpolator:
-        """With other values at the same supports, and other empty cells. The set-up is shared."""
+        """With other values at the same supports, and NaN at the flat indices `empty`."""
         other = copy(self)
         other._supports, other._empty = supports, empty
         return other
@@ -104,7 +100,7 @@ class LinearInterpolator:
         return of_field
 
     def _fixed_values(self, field: Array | None, draped: Draped) -> tuple[Array, Plane | None]:
-        beyond = self._measured.beyond
+        beyond = self._measured.outside
         measured, outside = self._measured.z, beyond.z
         if field is not None:
             measured = self._measured.less(field, None if isinstance(draped, str) else draped)

@@ -10,8 +10,8 @@ from ..core.errors import BedSimError
 from ..core.grid import Grid
 from ..core.settings import Settings
 from ..survey.cells import CellMeans
-from .beyond import Beyond
 from .easing import Easing
+from .outside import OutsidePicks
 from .pick_errors import ErrorScale, PickErrors, squared_slope
 
 _NEGLIGIBLE_CELLS = 0.02
@@ -27,9 +27,14 @@ class Measured:
     """
 
     def __init__(
-        self, data: CellMeans, grid: Grid, settings: Settings, scale: ErrorScale, beyond: Beyond
+        self,
+        data: CellMeans,
+        grid: Grid,
+        settings: Settings,
+        scale: ErrorScale,
+        outside: OutsidePicks,
     ) -> None:
-        self.data, self.grid, self.beyond = data, grid, beyond
+        self.data, self.grid, self.outside = data, grid, outside
         self.z = data.z - data.blunders
         offsets = data.places - np.divmod(data.cells, grid.columns)
         offsets[np.abs(offsets) < _NEGLIGIBLE_CELLS] = 0
@@ -41,7 +46,7 @@ class Measured:
         self._errors = PickErrors(data, scale, grid, settings)
         self.nugget = of_place + self._errors.nugget
         usual_error = np.median(self._errors.nugget) if len(of_place) else 0
-        self.nugget_beyond = slope * beyond.offsets + usual_error
+        self.nugget_outside = slope * outside.offsets + usual_error
         self._reading = _reading(data.cells, offsets, grid) if offsets.any() else None
         # Where an error is given, the beds need not pass through the mean.
         self._exact = np.flatnonzero(self._errors.given == 0)

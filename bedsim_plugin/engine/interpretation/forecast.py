@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 from ..core.grid import Grid
 from ..core.limits import memory_for_cells
-from ..method.defaults import survey_settings
-from ..method.pipeline import choose_grid
+from ..method.defaults import choose_grid, survey_settings
 from ..survey.tracks import Tracks
 
 # Processor seconds, from runs of 2,000 to 2.7 million cells without channels, on one machine.

@@ -12,9 +12,9 @@ from ..core.arrays import Array
 from ..core.errors import BedSimError
 from ..core.grid import Grid
 from ..core.progress import UNHEARD, Progress
-from ..method.defaults import default_cell_size
-from ..method.pipeline import plan
-from ..method.workings import work_out
+from ..method.defaults import default_cell_size, make_case
+from ..method.fitting import fit
+from ..method.workings import workings_of
 from ..survey.tracks import Tracks
 
 # About four screen pixels to a cell, in a view of the usual size.
@@ -52,10 +52,8 @@ def quick_look(
     (west, south), (east, north) = np.floor(first / cell) * cell, (np.floor(last / cell) + 1) * cell
     # A channel takes a tenth of a second to set up, also if it is out of sight.
     given["channels"] = [c for c in given.get("channels", ()) if _meets(c, low, high)]
-    case = plan(
-        tracks, (west, east, south, north), {**given, **_HURRIED, "cell_size": cell}, progress
-    )
-    made = work_out(case, progress, sills=False).ensemble
+    case = make_case(tracks, (west, east, south, north), {**given, **_HURRIED, "cell_size": cell})
+    made = workings_of(fit(case, progress), progress).ensemble
     return QuickLook(made.grid, next(made.members(progress)))
 
 

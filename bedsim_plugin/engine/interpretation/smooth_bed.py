@@ -13,8 +13,8 @@ from ..core.grid import Grid
 from ..core.progress import Progress
 from ..core.rasters import Sampled, Velocity, filled_from_nearest
 from ..interpolation.spline import Spline
-from ..method.defaults import survey_settings
-from ..method.pipeline import fit_trend
+from ..method.defaults import step_case, survey_settings
+from ..method.fitting import fit_residuals
 from ..statistics.tension import USUAL_LENGTH_IN_SPACINGS, tension_for
 from ..survey.cells import cell_means
 from ..survey.tracks import Tracks
@@ -83,9 +83,10 @@ def _signs(
         yield filled_from_nearest(ice_surface.on(grid)).astype(float)
         # Its bumps tell more than its height, and a simulation will take its trend from them.
         settings = survey_settings(tracks, {"cell_size": grid.cell_size})
-        case = fit_trend(tracks, grid, settings, {"ice_surface": ice_surface}, progress.muted())
-        if case.regression is not None:
-            yield filled_from_nearest(case.regression.on(grid)).astype(float)
+        case = step_case(tracks, grid, settings, {"ice_surface": ice_surface})
+        trend = fit_residuals(case, progress.muted()).regression
+        if trend is not None:
+            yield filled_from_nearest(trend.on(grid)).astype(float)
     if velocity is not None:
         speed = filled_from_nearest(np.hypot(*(part.on(grid) for part in velocity))).astype(float)
         if speed.any():

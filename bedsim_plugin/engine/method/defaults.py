@@ -1,22 +1,68 @@
-"""The settings that are not given: from the preset, and then from the survey."""
+"""Completing a case: what is not given comes from the preset, and then from the survey."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..core.errors import BedSimError
+from ..core.grid import Grid
 from ..core.progress import UNHEARD
+from ..core.rasters import check_crs
 from ..core.settings import HEIGHT_FILTER_IN_SPACINGS, SETTINGS, TEXTURE_SETTINGS, Settings, checked
 from ..core.threads import available_threads
-from ..statistics.tension import USUAL_LENGTH_IN_SPACINGS, best_length, tension_for
+from ..statistics.tension import USUAL_LENGTH_IN_SPACINGS, tension_for
 from ..survey.cell_size import CELLS_BETWEEN_LINES, default_cell_size
 from ..survey.errors import FEWEST_COMPARISONS, estimate_error
-from ..survey.profiles import resample, sample_step
-from ..survey.provinces import Provinces
+from ..survey.profiles import sample_step
+from ..survey.strays import find_strays
 from ..survey.tracks import Tracks
-from .inputs import Case
+from .inputs import INPUTS, Case, checked_inputs
+
+
+def make_case(
+    tracks: Tracks, extent: Sequence[float] | Grid | None, given: Mapping[str, Any]
+) -> Case:
+    """The case of the `given` inputs and settings."""
+    inputs = {name: item for name, item in given.items() if name in INPUTS}
+    settings = survey_settings(tracks, {n: item for n, item in given.items() if n not in INPUTS})
+    grid = extent if isinstance(extent, Grid) else choose_grid(tracks, extent, settings)
+    check_crs(grid.crs, tracks.crs, "grid")
+    inputs = checked_inputs(inputs, tracks.crs, grid)
+    return Case(tracks, grid, settings, wants_tension(given, settings), **inputs)
+
+
+def wants_tension(given: Mapping[str, Any], settings: Settings) -> bool:
+    """Whether the tension is to be fitted."""
+    is_set = given.get("tension") is not None or settings.preset == "goff2014"
+    return not is_set and settings.calibration != "none"
+
+
+def step_case(
+    tracks: Tracks, grid: Grid | None, settings: Settings, inputs: Mapping[str, Any]
+) -> Case:
+    """That of one step, whose settings are complete. Without a `grid` it lies around the picks."""
+    inputs = checked_inputs(inputs, tracks.crs, grid)
+    grid = grid or _around_picks(tracks, settings, tiled=True)
+    check_crs(grid.crs, tracks.crs, "grid")
+    return Case(tracks, grid, settings, **inputs)
+
+
+def choose_grid(tracks: Tracks, extent: Sequence[float] | None, settings: Settings) -> Grid:
+    def cover(tiled: bool) -> Grid:
+        if extent is None:
+            return _around_picks(tracks, settings, tiled)
+        return Grid.from_extent(extent, settings.cell_size, tracks.crs, settings.threads, tiled)
+
+    grid = cover(bool(settings.tile_size))
+    # One tile is the whole grid, which must then fit in memory.
+    return cover(False) if (settings.tile_size or 0) >= max(grid.shape) else grid
+
+
+def _around_picks(tracks: Tracks, settings: Settings, tiled: bool) -> Grid:
+    kept = ~find_strays(tracks)
+    x, y = tracks.x[kept], tracks.y[kept]
+    return Grid.around(x, y, settings.cell_size, tracks.crs, settings.threads, tiled)
 
 
 def survey_settings(tracks: Tracks, given: Mapping[str, Any]) -> Settings:
@@ -28,22 +74,6 @@ def survey_settings(tracks: Tracks, given: Mapping[str, Any]) -> Settings:
         chosen["measurement_error"] = _crossover_error(tracks)
     # On a grid too coarse to part the lines, the windows still need some samples.
     return _completed(chosen, cell, max(tracks.line_spacing, 6 * step), tracks.widest_gap)
-
-
-def with_fitted_tension(case: Case, given: Mapping[str, Any]) -> Settings:
-    """The settings with the tension that suits these residuals, unless one was `given`."""
-    settings, tracks, cell = case.settings, case.residuals, case.settings.cell_size
-    fixed = given.get("tension") is not None or settings.preset == "goff2014"
-    if (
-        fixed
-        or settings.calibration == "none"
-        or tracks.line_spacing < 6 * sample_step(tracks, cell)
-    ):
-        return settings
-    # Finer samples would add nothing but time.
-    profiles = resample(tracks, Provinces(), max(cell, tracks.line_spacing / 24), case.error)
-    tension = tension_for(best_length(profiles, settings.threads), cell)
-    return replace(settings, tension=float(f"{tension:.3g}"))
 
 
 def settings_without_survey(cell_size: float, **given: Any) -> Settings:

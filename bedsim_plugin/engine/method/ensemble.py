@@ -16,6 +16,7 @@ from ..statistics.model import RoughnessModel
 from ..survey.profiles import Profiles
 from ..trend.gains import Gain
 from .conditioning import Conditioner
+from .model import FittedModel
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,10 +113,7 @@ class Ensemble:
         def drape(number: int, progress: Progress) -> Array:
             return interpolator.condition(self._make(number, progress), progress, number)
 
-        content = "thickness ensemble" if interpolator.is_thickness else "ensemble"
-        return Ensemble(
-            self.grid, self.settings, drape, content, interpolator.gains, interpolator.heights
-        )
+        return ensemble_of(interpolator.model, self.settings, drape)
 
     def members(self, progress: Progress = UNHEARD) -> Generator[Array, None, None]:
         """All members in order, one thread making each.
@@ -132,6 +130,19 @@ class Ensemble:
         for number, bed in enumerate(beds, start=1):
             yield bed
             progress.advance(number / len(self), f"Making {len(self)} realizations")
+
+
+def surface_of(model: FittedModel, values: Array) -> Surface:
+    content = "smooth thickness" if model.case.is_thickness else "smooth surface"
+    return Surface(model.grid, model.settings, values, content, model.gains)
+
+
+def ensemble_of(
+    model: FittedModel, settings: Settings, make: Callable[[int, Progress], Array]
+) -> Ensemble:
+    """The `settings` are those of the fields, with their fitted texture."""
+    content = "thickness ensemble" if model.case.is_thickness else "ensemble"
+    return Ensemble(model.grid, settings, make, content, model.gains, model.picks_range)
 
 
 def unconditional(

@@ -1,4 +1,4 @@
-"""The stages that use the ice: the trend from its surface and margin, and its flow."""
+"""The parts of the model that use the ice: the trend from its surface and margin, and its flow."""
 
 from __future__ import annotations
 
@@ -14,12 +14,13 @@ from ..core.progress import Progress
 from ..trend.checks import check_surface
 from ..trend.fitted import Sources, fit_ice_trend
 from ..trend.ice import Ice, nodes_for
-from .inputs import Case
+from .model import FittedModel
 
 
-def with_trend(case: Case, progress: Progress) -> Case:
-    """The case with its trend, its residuals and the gain of each input."""
-    tracks, settings, surface = case.residuals, case.settings, case.ice_surface
+def with_trend(model: FittedModel, progress: Progress) -> FittedModel:
+    """The model with its trend, its residuals and the gain of each input."""
+    case, tracks, settings = model.case, model.residuals, model.settings
+    surface = case.ice_surface
     wanted = settings.trend == "surface"
     if surface and case.is_thickness and not (wanted or settings.mass_conservation):
         raise BedSimError(
@@ -39,23 +40,23 @@ def with_trend(case: Case, progress: Progress) -> Case:
     trend = None
     if ice:
         trend, gains = fit_ice_trend(tracks, ice, sources, settings.threads, progress)
-        case = replace(case, gains=gains)
+        model = replace(model, gains=gains)
         for gain in gains:
             progress.info(gain.describe())
     if trend is None:
         left = tracks.less(case.background)
         span = float(np.nanmin(left.z)), float(np.nanmax(left.z))
-        return replace(case, trend=case.background, residuals=left, span=span)
-    return replace(case, trend=trend, residuals=trend.residuals(tracks))
+        return replace(model, trend=case.background, residuals=left, residual_range=span)
+    return replace(model, trend=trend, residuals=trend.residuals(tracks))
 
 
-def with_flow(case: Case, progress: Progress) -> Case:
-    """The case with what mass conservation needs, if that is asked for and can be done."""
-    settings, balance = case.settings, case.mass_balance
+def with_flow(model: FittedModel, progress: Progress) -> FittedModel:
+    """The model with what mass conservation needs, if that is asked for and can be done."""
+    case, settings, balance = model.case, model.settings, model.case.mass_balance
     if not settings.mass_conservation:
         if balance:
             progress.warn("The mass balance changes nothing, since mass conservation is off.")
-        return case
+        return model
     if case.velocity is None or case.ice_surface is None:
         raise BedSimError("Mass conservation needs an ice velocity and an ice surface. Give both.")
     east, north = (metres_a_year(part, settings.velocity_unit) for part in case.velocity)
@@ -69,7 +70,7 @@ def with_flow(case: Case, progress: Progress) -> Case:
         case.outline,
     )
     flow, gain = fit_flow(
-        case.tracks, case.grid, sources, case.regression, settings.tile_size, progress
+        model.picks, case.grid, sources, model.regression, settings.tile_size, progress
     )
     progress.info(gain.describe())
-    return replace(case, flow=flow, gains=(*case.gains, gain))
+    return replace(model, flow=flow, gains=(*model.gains, gain))

@@ -14,18 +14,13 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ..channels.channel import Channel
-from ..constraints.mass_conservation import FlowFit
-from ..core.arrays import Array
 from ..core.errors import BedSimError
 from ..core.grid import Grid
 from ..core.keywords import Documented, Keyword, spelled_out
 from ..core.rasters import Sampled, Velocity, as_sampled
 from ..core.settings import SETTINGS, Setting, Settings, keywords_of
-from ..survey.errors import NO_ERROR, PickError
 from ..survey.provinces import Provinces
 from ..survey.tracks import Points, Tracks
-from ..trend.gains import Gain
-from ..trend.trend import Trend
 
 # In the order of the pipeline. A step takes the inputs of its own stage and of all before it.
 STAGES = "trend", "profiles", "anisotropy", "conditioning"
@@ -63,22 +58,15 @@ def _input(kind: str, stage: str, label: str, help: str, **details: bool) -> Any
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """All that decides the beds. `residuals` are the tracks less any `trend` and blunders.
+    """All that the user gave, and so all that decides the beds.
 
-    `error` is what the survey shows of its own error, and `heights` the range of its sound picks.
-    `span` is that range less a background. A fitted trend, which is in doubt, is not taken off.
+    With `fits_tension`, that in the `settings` is only where the fit starts from.
     """
 
     tracks: Tracks
     grid: Grid
     settings: Settings
-    residuals: Tracks
-    trend: Sampled | None = None
-    flow: FlowFit | None = None
-    gains: tuple[Gain, ...] = ()
-    error: PickError = NO_ERROR
-    heights: tuple[float, float] = (0.0, 0.0)
-    span: tuple[float, float] = (0.0, 0.0)
+    fits_tension: bool = False
 
     channels: Sequence[Channel] = _input(
         "channels",
@@ -155,17 +143,6 @@ class Case:
     @property
     def is_thickness(self) -> bool:
         return self.tracks.quantity == "thickness"
-
-    @property
-    def regression(self) -> Sampled | None:
-        """The trend without any part that passes through the picks."""
-        return self.trend.regression if isinstance(self.trend, Trend) else self.trend
-
-    def scaled(self, field: Array, member: int | None) -> Array:
-        """A field of the residuals, in metres of bed."""
-        if not isinstance(self.trend, Trend):
-            return field
-        return self.trend.scaled(field, self.grid, self.settings.seed, member)
 
 
 INPUTS: dict[str, Input] = {

@@ -1,8 +1,9 @@
-"""The stages one at a time, for programs that look at or change what passes between them."""
+"""The method a step at a time, for programs that look at or change what passes between them."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from shapely.geometry.base import BaseGeometry
@@ -20,11 +21,11 @@ from ..statistics.model import Fit, ParameterGrids
 from ..survey.profiles import Profiles
 from ..survey.provinces import Provinces
 from ..survey.tracks import Points, Tracks
-from .conditioning import Conditioner, whole_frame
-from .defaults import survey_settings, with_fitted_tension
-from .ice import with_flow
+from .conditioning import Conditioner
+from .defaults import step_case, survey_settings, wants_tension
+from .fitting import fit_anisotropy, fit_residuals, fit_smooth, profiles_of
+from .gridding import on_whole_grid
 from .inputs import INPUTS, takes_inputs
-from .pipeline import fit_anisotropy, fit_trend, profiles_of
 
 
 @takes_inputs("trend", settings=True)
@@ -48,7 +49,9 @@ def choose_settings(tracks: Tracks, *, grid: Grid | None = None, **given: Any) -
     """
     inputs = {name: given.pop(name) for name in INPUTS if name in given}
     settings = survey_settings(tracks, given)
-    return with_fitted_tension(fit_trend(tracks, grid, settings, inputs, UNHEARD.muted()), given)
+    case = step_case(tracks, grid, settings, inputs)
+    case = replace(case, fits_tension=wants_tension(given, settings))
+    return fit_residuals(case, UNHEARD.muted()).settings
 
 
 @takes_inputs("profiles")
@@ -81,7 +84,8 @@ def make_profiles(
     {inputs}
     """
     inputs.update(provinces=provinces, channels=channels, background=background)
-    return profiles_of(fit_trend(tracks, grid, settings, inputs, progress), progress)
+    model = fit_residuals(step_case(tracks, grid, settings, inputs), progress.part(0, 0))
+    return profiles_of(model, progress)
 
 
 @takes_inputs("anisotropy")
@@ -113,7 +117,8 @@ def find_anisotropy(
     {inputs}
     """
     inputs.update(provinces=provinces, velocity=velocity)
-    return fit_anisotropy(fit_trend(tracks, grid, settings, inputs, progress), progress)
+    model = fit_residuals(step_case(tracks, grid, settings, inputs), progress.part(0, 0))
+    return fit_anisotropy(model, progress)
 
 
 @one_blas_thread()
@@ -195,6 +200,6 @@ class Interpolator(Conditioner):
         **inputs: Any,
     ) -> None:
         inputs.update(channels=channels, extra_points=extra_points, mask=mask)
-        case = with_flow(fit_trend(tracks, grid, settings, inputs, progress), progress.part(0, 0))
-        found = anisotropy or grain or fit_anisotropy(case, progress.part(0, 0.3))
-        super().__init__(case, found, *whole_frame(case, progress.part(0.3, 0.6)), progress)
+        case = step_case(tracks, grid, settings, inputs)
+        model = fit_smooth(case, progress.part(0, 0.5), anisotropy or grain)
+        super().__init__(on_whole_grid(model, progress.part(0.5, 1)), progress)

@@ -1,10 +1,9 @@
-"""The pipeline on a grid that is one window, with what each stage gave."""
+"""A fitted model set up to make beds on one window, with what each step gave."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import NamedTuple
 
 from ..channels.channel import Channel
@@ -14,21 +13,20 @@ from ..core.blas import one_blas_thread
 from ..core.progress import UNHEARD, Progress, told_afterwards
 from ..core.threads import meanwhile
 from ..fields.iteration import fit_dimension
-from ..interpolation.supports import ChannelSupports
-from ..statistics.model import Fit, ParameterGrids, RoughnessModel, SpreadCheck
+from ..statistics.model import Fit, ParameterGrids, RoughnessModel
 from ..survey.profiles import Profiles
 from ..survey.tracks import Tracks
-from .conditioning import Conditioner, Frame, whole_frame
-from .ensemble import Ensemble, Surface, unconditional
-from .inputs import Case
-from .pipeline import fit_anisotropy, fit_statistics
+from .conditioning import Conditioner
+from .ensemble import Ensemble, Surface, surface_of, unconditional
+from .gridding import on_whole_grid
+from .model import FittedModel
 
 
 class Tiled(NamedTuple):
     """Of a tiled run: the beds on its `sample` alone, and the smooth `surface` of the whole."""
 
     sample: Ensemble
-    surface: Callable[[Progress], Array]
+    surface: Callable[[Progress], Surface]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +62,6 @@ class Workings:
     parameters: ParameterGrids
     model: RoughnessModel
     ensemble: Ensemble
-    _case: Case
-    _without_channels: Callable[[], Array]
-    _check: Callable[[Progress], SpreadCheck] | None = None
     _tiled: Tiled | None = None
 
     def surface(self, progress: Progress = UNHEARD) -> Surface:
@@ -77,11 +72,9 @@ class Workings:
         progress
             Lets a listener cancel the work.
         """
-        content = "smooth thickness" if self._case.is_thickness else "smooth surface"
-        values = (self._tiled or self.interpolator).surface(progress)
-        return Surface(
-            self.ensemble.grid, self.ensemble.settings, values, content, self._case.gains
-        )
+        if self._tiled:
+            return self._tiled.surface(progress)
+        return surface_of(self.interpolator.model, self.interpolator.surface(progress))
 
     def surface_without_channels(self, progress: Progress = UNHEARD) -> Array:
         """The smooth surface with the same anisotropy and constraints, but no channels.
@@ -91,8 +84,7 @@ class Workings:
         progress
             Lets a listener cancel the work.
         """
-        progress.pulse()
-        return self._without_channels().copy()
+        return _without_channels(self.interpolator, progress)
 
 
 def on_sample(workings: Workings) -> Workings:
@@ -101,61 +93,47 @@ def on_sample(workings: Workings) -> Workings:
     return replace(workings, ensemble=tiled.sample, _tiled=None) if tiled else workings
 
 
-def spread_check(workings: Workings, progress: Progress) -> SpreadCheck | None:
-    """None without calibration."""
-    return workings._check(progress) if workings._check else None
-
-
-class _Spline:
-    """The stages up to the conditioner, which `build` sets up without a word to the listener."""
-
-    def __init__(self, case: Case, progress: Progress) -> None:
-        self._case, self._progress = case, progress
-        with (
-            told_afterwards(progress) as later,
-            meanwhile(lambda: whole_frame(case, later), case.settings.threads) as framed,
-        ):
-            self.anisotropy = fit_anisotropy(case, progress)
-            self._data, self._frame = framed()
-        self.without_channels = cache(self._without_channels)
-        progress.advance(1, "Setting up the spline")
-
-    def build(self, frame: Frame | None = None) -> Conditioner:
-        parts = self.anisotropy, self._data, frame or self._frame
-        return Conditioner(self._case, *parts, self._progress.muted())
-
-    def tell_sills(self, conditioner: Conditioner) -> None:
-        """What the channels do to them, which costs a second spline. A thickness has none."""
-        case, progress = self._case, self._progress
-        if case.channels and progress.listener and not case.is_thickness:
-            surface = conditioner.surface(progress)
-            courses = channel_courses(case.channels, case.grid, surface, case.tracks.line_spacing)
-            for sentence in describe_sills(courses, surface, self.without_channels()):
-                progress.info(sentence)
-
-    def _without_channels(self) -> Array:
-        return self.build(Frame(ChannelSupports(None), self._frame.empty, None)).surface()
+def conditioner_of(model: FittedModel, progress: Progress) -> Conditioner:
+    return Conditioner(on_whole_grid(model, progress), progress)
 
 
 @one_blas_thread()
-def set_up(case: Case, progress: Progress) -> Conditioner:
-    """The conditioner alone, for a smooth surface or for fields that exist already."""
-    spline = _Spline(case, progress.part(0, 0.6))
-    spline.tell_sills(conditioner := spline.build())
-    return conditioner
+def workings_of(model: FittedModel, progress: Progress) -> Workings:
+    settings = model.settings
+    profiles, fits, maps = model.fitted_roughness
+    # The spline and the random field do not need each other.
+    with (
+        told_afterwards(progress) as later,
+        meanwhile(lambda: conditioner_of(model, later), settings.threads) as finished,
+    ):
+        parameters = maps.on(model.grid)
+        cell_model = fit_dimension(parameters, settings, progress=progress.part(0, 0.5))
+        fields = unconditional(cell_model, settings, progress.part(0.5, 1), profiles)
+        conditioner = finished()
+    return Workings(
+        tracks=model.case.tracks,
+        channels=model.case.channels,
+        interpolator=conditioner,
+        profiles=profiles,
+        fits=fits,
+        parameters=parameters,
+        model=cell_model,
+        ensemble=fields.conditioned(conditioner),
+    )
 
 
-@one_blas_thread()
-def work_out(case: Case, progress: Progress, sills: bool = True) -> Workings:
-    spline, settings = _Spline(case, progress.part(0, 0.3)), case.settings
-    # The two branches of the pipeline do not need each other.
-    with meanwhile(spline.build, settings.threads) as built:
-        profiles, fits, maps = fit_statistics(case, spline.anisotropy, progress.part(0.3, 0.7))
-        parameters = maps.on(case.grid)
-        model = fit_dimension(parameters, settings, progress=progress.part(0.7, 0.85))
-        fields = unconditional(model, settings, progress.part(0.85, 1), profiles)
-        conditioner = built()
-    if sills:
-        spline.tell_sills(conditioner)
-    stages = conditioner, profiles, fits, parameters, model, fields.conditioned(conditioner)
-    return Workings(case.tracks, case.channels, *stages, case, spline.without_channels, maps.check)
+def tell_sills(conditioner: Conditioner, progress: Progress) -> None:
+    """What the channels do to the sills, which costs a second spline. A thickness has none."""
+    model, case = conditioner.model, conditioner.model.case
+    if not case.channels or not progress.listener or case.is_thickness:
+        return
+    surface = conditioner.surface(progress)
+    courses = channel_courses(case.channels, model.grid, surface, model.picks.line_spacing)
+    for sentence in describe_sills(courses, surface, _without_channels(conditioner, progress)):
+        progress.info(sentence)
+
+
+def _without_channels(conditioner: Conditioner, progress: Progress) -> Array:
+    model = conditioner.model
+    untraced = replace(model, case=replace(model.case, channels=()))
+    return conditioner_of(untraced, progress.muted()).surface()

@@ -51,12 +51,14 @@ def parameter_maps(
     fits: Sequence[Fit],
     grid: Grid,
     settings: Settings,
-    anisotropy: Anisotropy,
+    anisotropy: Anisotropy | None,
     progress: Progress,
 ) -> ParameterMaps:
-    profiles = profiles.with_anisotropy(anisotropy)
+    if anisotropy:
+        profiles = profiles.with_anisotropy(anisotropy)
     maps = estimate_maps(profiles, fits, grid, settings, progress.part(0, 0.2))
-    maps = replace(maps, anisotropy=None if anisotropy.is_isotropic else anisotropy)
+    if anisotropy and not anisotropy.is_isotropic:
+        maps = replace(maps, anisotropy=anisotropy)
     progress.advance(0.2, "Checking the spread on picks left out")
     if settings.calibration == "none" or not (holdout := hold_out(profiles, _TARGETS)):
         return maps

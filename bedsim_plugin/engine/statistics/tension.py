@@ -5,7 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.progress import UNHEARD
-from ..survey.profiles import Profiles
+from ..core.settings import Settings
+from ..survey.errors import PickError
+from ..survey.profiles import Profiles, resample, sample_step
+from ..survey.provinces import Provinces
+from ..survey.tracks import Tracks
 from .holdout import hold_out
 
 USUAL_LENGTH_IN_SPACINGS = 1 / 5
@@ -25,7 +29,17 @@ def length_for(tension: float, cell_size: float) -> float:
     return cell_size * float(np.clip(1 / max(tension, 1e-9) - 1, 0.01, 1e6)) ** 0.5
 
 
-def best_length(profiles: Profiles, threads: int) -> float:
+def fit_tension(residuals: Tracks, error: PickError, settings: Settings) -> float:
+    """That with the least error on lines left out. On cells too coarse to tell, the `settings`'."""
+    cell, spacing = settings.cell_size, residuals.line_spacing
+    if spacing < 6 * sample_step(residuals, cell):
+        return settings.tension
+    # Finer samples would add nothing but time.
+    profiles = resample(residuals, Provinces(), max(cell, spacing / 24), error)
+    return float(f"{tension_for(_best_length(profiles, settings.threads), cell):.3g}")
+
+
+def _best_length(profiles: Profiles, threads: int) -> float:
     """The length with the least error on lines left out, within e times the usual one."""
     usual = USUAL_LENGTH_IN_SPACINGS * profiles.line_spacing
     if not (holdout := hold_out(profiles, _TARGETS, blocks=False)):

@@ -37,7 +37,7 @@ def pin_depth(factor: int) -> int:
     return _STENCIL * factor + 1
 
 
-class Blocks:
+class CoarseCells:
     """Fixed cells, grouped by the coarse cell that they lie in."""
 
     def __init__(self, rows: Array, columns: Array, shape: tuple[int, int], factor: int) -> None:
@@ -56,7 +56,7 @@ class Blocks:
 
 
 class CoarseSpline:
-    """`table` joins the tables of any number of `Blocks`, and so do the sums that it is given.
+    """`table` joins the tables of any number of `CoarseCells`, and so do the sums that it is given.
 
     Its cells cover the plate of the whole grid, and it bends over the same length.
     """

@@ -12,23 +12,23 @@ from ..channels.network import certain_network
 from ..constraints.open_channels import open_channels
 from ..core.arrays import Array
 from ..core.progress import Progress
-from ..method.inputs import Case
+from ..method.model import FittedModel
 from ..survey.cells import cell_means
 from ..survey.tracks import Points
 
 
-def channel_probes(case: Case, progress: Progress) -> Array:
+def channel_probes(model: FittedModel, progress: Progress) -> Array:
     """Sorted flat indices of the cells that the channels need to know."""
-    corridors = make_corridors(case.channels, case.tracks.line_spacing, progress.muted())
-    cells = (cells_near(corridor, case.grid) for corridor in corridors)
+    corridors = make_corridors(model.case.channels, model.picks.line_spacing, progress.muted())
+    cells = (cells_near(corridor, model.grid) for corridor in corridors)
     return np.unique(np.concatenate([np.zeros(0, np.int64), *cells]))
 
 
 class WholeChannels:
     """`measured` lists the probes that hold data, which are `z`. `held` are those that they fix."""
 
-    def __init__(self, case: Case, measured: Array, z: Array, progress: Progress) -> None:
-        tracks, grid, channels = case.tracks, case.grid, case.channels
+    def __init__(self, model: FittedModel, measured: Array, z: Array, progress: Progress) -> None:
+        tracks, grid, channels = model.picks, model.grid, model.case.channels
         self.held, self._network = np.zeros(0, np.int64), None
         if channels:
             # The tiles know of ice-free ground too, and the picks say which cells a line joins.
@@ -41,7 +41,7 @@ class WholeChannels:
             self._chosen = self._network.held & ~np.isin(self._network.cells, measured)
             self.held = self._network.cells[self._chosen]
         self.opened = open_channels(
-            channels, tracks, grid, case.settings, case.regression, progress
+            channels, tracks, grid, model.settings, model.regression, progress
         )
 
     def values(self, at_measured: Array) -> Array:

@@ -16,7 +16,7 @@ _FEATHER = 8
 
 
 @dataclass(frozen=True)
-class Layout:
+class TileLayout:
     """Cores `size` cells wide cover the grid. A tile is worked out `halo` cells past its piece."""
 
     shape: tuple[int, int]

@@ -12,7 +12,6 @@ import numpy as np
 from ..constraints.cell_counts import CellCounts
 from ..constraints.conflicts import Conflicts
 from ..constraints.open_channels import OpenChannels
-from ..core.anisotropy import Anisotropy
 from ..core.arrays import Array
 from ..core.grid import Grid
 from ..core.jobs import Work
@@ -25,26 +24,27 @@ from ..fields.members import Fields
 from ..interpolation.interpolator import LinearInterpolator
 from ..interpolation.masking import rim_of
 from ..interpolation.supports import TREND, Draped
-from ..method.conditioning import (
-    Conditioner,
-    Data,
-    Frame,
-    Survey,
-    gather_data,
-    interpolator_of,
+from ..method.conditioning import Conditioner
+from ..method.gridding import (
+    GriddedModel,
+    GriddedPicks,
+    SurveyContext,
+    WindowBoundary,
+    fit_interpolator,
+    grid_picks,
     masked_cells,
 )
-from ..method.inputs import Case
+from ..method.model import FittedModel
 from ..statistics.fractal import look_up_dimension
 from ..statistics.model import RoughnessModel
 from ..statistics.parameters import ParameterMaps
-from .coarse import Blocks
-from .kept import Kept
+from .cache import TileCache
+from .coarse import CoarseCells
 
 _NO_CELLS = np.zeros(0, np.int64)
 
 
-class Contents(NamedTuple):
+class TileContents(NamedTuple):
     """What a tile's core holds. `rim` counts from the corner of the whole grid."""
 
     rim: Array
@@ -54,7 +54,7 @@ class Contents(NamedTuple):
     conflicts: tuple[Conflicts, ...]
 
 
-class Residuals(NamedTuple):
+class TileResiduals(NamedTuple):
     """The data less a field, by block and at the measured probes, and the field at all probes."""
 
     sums: Array
@@ -92,49 +92,48 @@ class Tile:
     A smooth surface needs no `roughness`.
     """
 
-    case: Case
+    model: FittedModel
     core: Window
     piece: Window
     probes: Array
     coarse_factor: int
-    anisotropy: Anisotropy
-    survey: Survey
+    context: SurveyContext
     roughness: tuple[ParameterMaps, Fields] | None
-    kept: Kept
+    cache: TileCache
 
     def gather(self, progress: Progress) -> Work:
-        """Work that gives `Contents` for the key None, and else `Residuals`."""
-        grid = self.case.grid
-        picks, bounds, measured = self._data()
+        """Work that gives `TileContents` for the key None, and else `TileResiduals`."""
+        grid = self.model.grid
+        picks, bounds, measured = self._picks()
         data, shape = measured.data, (grid.whole or grid).shape
         own = self.core.select(data.cells, grid.columns)[0]
         rows, columns = np.divmod(data.cells[own], grid.columns) + np.array(grid.offset)[:, None]
-        blocks = Blocks(rows, columns, shape, self.coarse_factor)
+        blocks = CoarseCells(rows, columns, shape, self.coarse_factor)
         is_measured = np.isin(self.probes, data.cells)
         probed = np.searchsorted(data.cells, self.probes[is_measured])
         needed = len(own) or len(self.probes)
         draped = self._draped(progress) if needed else None
 
-        def contents() -> Contents:
+        def contents() -> TileContents:
             rim = rim_of(measured.marked()[self.core.slices])
             rim += np.add(grid.offset, (self.core.top, self.core.left)).astype(np.int32)
             if not bounds:
-                return Contents(rim, blocks.table(), is_measured, None, ())
+                return TileContents(rim, blocks.table(), is_measured, None, ())
             inside = self.core.select(picks.cells, grid.columns)[0]
             conflicts = bounds.conflicts(
                 replace(picks, cells=picks.cells[inside], z=picks.z[inside])
             )
             counts = bounds.counts(self.core.slices)
-            return Contents(rim, blocks.table(), is_measured, counts, conflicts)
+            return TileContents(rim, blocks.table(), is_measured, counts, conflicts)
 
-        def work(key: Draped | None, progress: Progress) -> Contents | Residuals:
+        def work(key: Draped | None, progress: Progress) -> TileContents | TileResiduals:
             if key is None:
                 return contents()
             left, field = measured.z, np.zeros(len(self.probes), np.float32)
             if draped and (whole := draped(key, progress)) is not None:
                 left = measured.less(whole, key if isinstance(key, int) else None)
                 field = whole.take(self.probes)
-            return Residuals(blocks.sums(left[own]), left[probed], field)
+            return TileResiduals(blocks.sums(left[own]), left[probed], field)
 
         return work
 
@@ -144,56 +143,55 @@ class Tile:
         """Work that gives the tile's spline at these rows and columns of the whole grid."""
         interpolator = self._interpolator(supports, progress).reframed(supports, _NO_CELLS)
         draped = self._draped(progress)
-        sketch = interpolator.sketcher(*map(np.subtract, centres, self.case.grid.offset))
+        sketch = interpolator.sketcher(*map(np.subtract, centres, self.model.grid.offset))
         return lambda key, progress: sketch(draped(key, progress), key, progress)
 
     def piece_work(self, supports: TileSupports, progress: Progress) -> Work:
         """Work that gives a member's piece, or that of the smooth surface."""
         if self.is_empty(supports.rim):
             return lambda *_: np.full(self.piece.shape, np.nan, np.float32)
-        data = self._data()
-        empty = self.kept.get(
-            "masked", lambda: masked_cells(self.case, data.measured.marked(), supports.rim)
+        picks = self._picks()
+        empty = self.cache.get(
+            "masked", lambda: masked_cells(self.model, picks.measured.marked(), supports.rim)
         )
-        frame = Frame(supports, empty, supports.opened, self._interpolator(supports, progress))
-        interpolator = Conditioner(self.case, self.anisotropy, data, frame, progress)
+        boundary = WindowBoundary(supports, empty, supports.opened)
+        spline = self._interpolator(supports, progress).reframed(supports, np.flatnonzero(empty))
+        conditioner = Conditioner(GriddedModel(self.model, picks, boundary, spline), progress)
         draped = self._draped(progress, scaled=False)
 
         def work(key: Any, progress: Progress) -> Array:
             if (field := draped(key, progress)) is not None:
-                bed = interpolator.condition(field, progress, key)
+                bed = conditioner.condition(field, progress, key)
             else:
-                bed = interpolator.surface(progress)
+                bed = conditioner.surface(progress)
             return bed[self.piece.slices].copy()
 
         return work
 
     def is_empty(self, rim: Array) -> bool:
         """Whether all of the piece is masked. A core with data has some of their rim."""
-        case, piece = self.case, self.piece.slices
-        return self.kept.get(
+        model, piece = self.model, self.piece.slices
+        return self.cache.get(
             "empty",
-            lambda: bool(masked_cells(case, np.zeros(case.grid.shape, bool), rim)[piece].all()),
+            lambda: bool(masked_cells(model, np.zeros(model.grid.shape, bool), rim)[piece].all()),
         )
 
-    def _data(self) -> Data:
-        return self.kept.get("data", lambda: gather_data(self.case, self.survey))
+    def _picks(self) -> GriddedPicks:
+        return self.cache.get("picks", lambda: grid_picks(self.model, self.context))
 
     def _interpolator(self, supports: TileSupports, progress: Progress) -> LinearInterpolator:
-        frame = Frame(supports, _NO_CELLS, None)
-        return self.kept.get(
-            "interpolator",
-            lambda: interpolator_of(self.case, self.anisotropy, self._data(), frame, progress),
+        return self.cache.get(
+            "interpolator", lambda: fit_interpolator(self.model, self._picks(), supports, progress)
         )
 
     def _draped(
         self, progress: Progress, scaled: bool = True
     ) -> Callable[[Draped, Progress], Array | None]:
         """A function that gives the field of a key, if it has one. A conditioner scales its own."""
-        grid, trend, make = self.case.grid, self.case.trend, None
+        grid, trend, make = self.model.grid, self.model.trend, None
         if self.roughness:
             maps, fields = self.roughness
-            make = self.kept.get(
+            make = self.cache.get(
                 "sampler", lambda: fields.sampler(model_on(grid, maps, fields.settings), progress)
             )
 
@@ -202,7 +200,7 @@ class Tile:
                 return filled_from_nearest(trend.on(grid))
             if not (make and isinstance(key, int)):
                 return None
-            values = self.kept.get(key, partial(make, key, progress))
-            return self.case.scaled(values, key) if scaled else values
+            values = self.cache.get(key, partial(make, key, progress))
+            return self.model.scaled(values, key) if scaled else values
 
         return field

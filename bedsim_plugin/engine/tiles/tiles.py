@@ -30,19 +30,19 @@ from ..core.windows import Window
 from ..fields.members import Fields
 from ..interpolation.masking import check_filled
 from ..interpolation.supports import NOTHING, TREND, Draped
-from ..method.conditioning import Survey, check_data
+from ..method.gridding import SurveyContext, survey_context
 from ..method.inputs import Case
-from ..method.pipeline import fit_anisotropy, fit_statistics
+from ..method.model import FittedModel
 from ..statistics.model import overview_grid
 from ..statistics.parameters import ParameterMaps
 from ..statistics.tension import length_for
 from ..trend.trend import Trend
+from .cache import TileCache
 from .coarse import coarse_factor, pin_depth
 from .crossing import channel_probes
-from .kept import Kept
-from .layout import Layout
-from .tile import Residuals, Tile, model_on
-from .whole import Solution, Whole
+from .layout import TileLayout
+from .solution import CoarseSolution, FieldSolution
+from .tile import Tile, TileResiduals, model_on
 
 # Two lines then lie between a piece and its tile's border, and screen it from that. The anisotropic
 # correction fades out as far from the data, and reads no farther.
@@ -66,34 +66,36 @@ def is_tiled(case: Case) -> bool:
 
 
 class Tiles:
-    """Without `rough`, they give only the smooth surface. `settings` hold the fitted texture."""
+    """Without roughness, a model gives only the smooth surface. `settings` hold the texture."""
 
     @one_blas_thread()
-    def __init__(self, case: Case, rough: bool, progress: Progress) -> None:
-        self.case, self.settings = case, case.settings
-        tracks, grid, settings = case.tracks, case.grid, case.settings
-        if rough and settings.iterations:
+    def __init__(self, model: FittedModel, progress: Progress) -> None:
+        self.model, self.settings = model, model.settings
+        tracks, grid, settings = model.picks, model.grid, model.settings
+        if model.roughness and settings.iterations:
             raise BedSimError(
                 "The iterations for the fractal dimension need the whole grid at once. With a "
                 "tile size, set the iterations to 0."
             )
         spacing = tracks.line_spacing / grid.cell_size
         self._factor = coarse_factor(grid.shape, spacing)
-        self.layout = Layout(grid.shape, settings.tile_size or 0, self._halo(spacing))
+        self.layout = TileLayout(grid.shape, settings.tile_size or 0, self._halo(spacing))
         at_work = self.layout.widest, min(settings.threads, len(self.layout))
         check_tiles(*at_work)
         room = tiles_to_keep(*at_work, _MEMBERS_AT_ONCE)
-        self._kept = [Kept(tile < room) for tile in range(len(self.layout))]
+        self._caches = [TileCache(tile < room) for tile in range(len(self.layout))]
         progress.info(
             f"Tiles: {len(self.layout):,}, {self.layout.widest:,} cells wide with overlap."
         )
-        self._survey = check_data(case, progress)
-        self._anisotropy = fit_anisotropy(case, progress.part(0, 0.3))
-        self._probes = channel_probes(case, progress)
+        self._context = survey_context(model, progress)
+        self._probes = channel_probes(model, progress)
         self._roughness: tuple[ParameterMaps, Fields] | None = None
-        self._gather_data(rough, progress.part(0.3, 0.6))
-        if rough:
-            self._fit_roughness(progress.part(0.6, 1))
+        self._gather_picks(progress.part(0, 0.9))
+        if model.roughness:
+            profiles, _, maps = model.roughness
+            overview = model_on(overview_grid(grid), maps, settings)
+            fields = Fields.fitted(grid.shape, overview, settings, profiles, progress.part(0.9, 1))
+            self._roughness, self.settings = (maps, fields), fields.settings
 
     def pieces(
         self, wanted: Mapping[Any, Sequence[int]], runner: Runner | None, progress: Progress
@@ -111,12 +113,12 @@ class Tiles:
                 own = {key: set(wanted[key]) for key in batch}
                 yield from self._make(own, solutions, runner, share.part(0.5, 1))
             finally:
-                for kept, key in product(self._kept, batch):
-                    kept.forget(key)
+                for cache, key in product(self._caches, batch):
+                    cache.forget(key)
 
     def beds(self, keys: Sequence[Draped], progress: Progress) -> Generator[Array, None, None]:
-        """Whole beds, in memory."""
-        shape, every = self.case.grid.shape, range(len(self.layout))
+        """CoarseSolution beds, in memory."""
+        shape, every = self.model.grid.shape, range(len(self.layout))
         size = int(np.clip(_BYTES_AT_ONCE // (4 * shape[0] * shape[1]), 1, _MEMBERS_AT_ONCE))
         for first in range(0, len(keys), size):
             made: dict[Draped, dict[int, Array]] = {key: {} for key in keys[first : first + size]}
@@ -127,40 +129,30 @@ class Tiles:
                 yield self.layout.joined(made.pop(key).__getitem__, Window(0, 0, *shape))
 
     def _halo(self, spacing: float) -> int:
-        settings, cell = self.settings, self.case.grid.cell_size
+        settings, cell = self.settings, self.model.grid.cell_size
         # A plate without tension has no length, and the lines then screen it.
         bending = _HALO_IN_PLATE_LENGTHS * min(length_for(settings.tension, cell) / cell, spacing)
         reach = (
-            (_HALO_IN_SPACINGS_WITH_FLOW if self.case.flow else _HALO_IN_SPACINGS) * spacing,
+            (_HALO_IN_SPACINGS_WITH_FLOW if self.model.flow else _HALO_IN_SPACINGS) * spacing,
             bending,
             _HALO_IN_BOUNDARY_WIDTHS * settings.boundary_width / cell,
         )
         return int(max(*reach, _LEAST_HALO)) + pin_depth(self._factor)
 
-    def _gather_data(self, rough: bool, progress: Progress) -> None:
+    def _gather_picks(self, progress: Progress) -> None:
         """The first pass for what all members share."""
-        case, tiles = self.case, range(len(self.layout))
-        keys = [NOTHING, TREND] if case.trend else [NOTHING]
+        model, tiles = self.model, range(len(self.layout))
+        keys = [NOTHING, TREND] if model.trend else [NOTHING]
         runner = in_threads(self.settings.threads)
         reports = self._gather([None, *keys], runner, progress.part(0, 0.3))
         probes = np.concatenate([self._probes[self._own_probes(tile)] for tile in tiles])
         contents = reports.pop(None)
-        found = probes, contents, reports[NOTHING], self._survey.beyond.cells.T
-        self._whole = Whole(case, self.layout, self._factor, *found, progress.part(0.3, 0.6))
-        check_filled(not all(self._tile(n).is_empty(self._whole.rim_near(n)) for n in tiles))
-        # Members need the smooth surface only for their constraints.
-        tapered = self.settings.extremes == "tapered"
-        constrained = tapered or case.channels or case.trend or contents[0].counts
-        self._shared = (
-            self._solve(reports, runner, progress.part(0.6, 1)) if constrained or not rough else {}
+        found = probes, contents, reports[NOTHING], self._context.outside.cells.T
+        self._whole = CoarseSolution(
+            model, self.layout, self._factor, *found, progress.part(0.3, 0.6)
         )
-
-    def _fit_roughness(self, progress: Progress) -> None:
-        grid, settings = self.case.grid, self.settings
-        profiles, _, maps = fit_statistics(self.case, self._anisotropy, progress.part(0, 0.9))
-        overview = model_on(overview_grid(grid), maps, settings)
-        fields = Fields.fitted(grid.shape, overview, settings, profiles, progress.part(0.9, 1))
-        self._roughness, self.settings = (maps, fields), fields.settings
+        check_filled(not all(self._tile(n).is_empty(self._whole.rim_near(n)) for n in tiles))
+        self._shared = self._solve(reports, runner, progress.part(0.6, 1))
 
     def _gather(
         self, keys: Sequence[Any], runner: Runner, progress: Progress
@@ -171,12 +163,12 @@ class Tiles:
         return _gathered(set_ups, count, keys, runner, progress, "Gathering the tiles' data")
 
     def _solve(
-        self, reports: Mapping[Any, Sequence[Residuals]], runner: Runner, progress: Progress
-    ) -> dict[Draped, Solution]:
+        self, reports: Mapping[Any, Sequence[TileResiduals]], runner: Runner, progress: Progress
+    ) -> dict[Draped, FieldSolution]:
         whole, keys = self._whole, list(reports)
 
-        def solved(fine: Mapping[Any, Sequence[Array]]) -> dict[Draped, Solution]:
-            def solve(key: Draped) -> Solution:
+        def solved(fine: Mapping[Any, Sequence[Array]]) -> dict[Draped, FieldSolution]:
+            def solve(key: Draped) -> FieldSolution:
                 splines = dict(zip(whole.beside_gaps, fine.get(key, ())))
                 return whole.solve(key, reports[key], splines, progress.muted())
 
@@ -197,7 +189,7 @@ class Tiles:
     def _make(
         self,
         wanted: Mapping[Any, set[int]],
-        solutions: Mapping[Draped, Solution],
+        solutions: Mapping[Draped, FieldSolution],
         runner: Runner,
         progress: Progress,
     ) -> Iterator[tuple[Any, int, Array]]:
@@ -217,34 +209,41 @@ class Tiles:
         progress.advance(1, "Making the tiles")
 
     def _own_probes(self, tile: int) -> Array:
-        return self.layout.core(tile).select(self._probes, self.case.grid.columns)[0]
+        return self.layout.core(tile).select(self._probes, self.model.grid.columns)[0]
 
     def _tile(self, number: int) -> Tile:
-        whole, window = self.case.grid, self.layout.window(number)
+        whole, window = self.model.grid, self.layout.window(number)
         grid = replace(window.of(whole), whole=whole)
         roughness = self._roughness and (self._roughness[0].around(grid), self._roughness[1])
+        scale, outside = self._context
         return Tile(
-            _cut(self.case, grid),
+            _cut(self.model, grid),
             self.layout.core(number).within(window),
             self.layout.piece(number).within(window),
             window.select(self._probes[self._own_probes(number)], whole.columns)[1],
             self._factor,
-            self._anisotropy.around(grid, _HALO_IN_SPACINGS * self.case.tracks.line_spacing),
-            Survey(self._survey.scale.around(grid), self._survey.beyond.beside(grid, whole.shape)),
+            SurveyContext(scale.around(grid), outside.beside(grid, whole.shape)),
             roughness,
-            self._kept[number],
+            self._caches[number],
         )
 
 
-def _cut(case: Case, grid: Grid) -> Case:
-    """The case of a window, with only the picks that lie on it."""
-    tracks, (west, east, south, north), slack = case.tracks, grid.extent, grid.cell_size
-    near = (tracks.x > west - slack) & (tracks.x < east + slack)
-    near &= (tracks.y > south - slack) & (tracks.y < north + slack)
-    tracks = replace(tracks.taken(near), flights=())
-    trend = case.trend.around(grid) if isinstance(case.trend, Trend) else case.trend
-    residuals = replace(tracks, z=case.residuals.z[near])
-    return replace(case, tracks=tracks, residuals=residuals, grid=grid, trend=trend)
+def _cut(model: FittedModel, grid: Grid) -> FittedModel:
+    """The model of a tile, with no more than a worker needs of it."""
+    picks, (west, east, south, north), slack = model.picks, grid.extent, grid.cell_size
+    near = (picks.x > west - slack) & (picks.x < east + slack)
+    near &= (picks.y > south - slack) & (picks.y < north + slack)
+    picks = replace(picks.taken(near), flights=())
+    halo = _HALO_IN_SPACINGS * picks.line_spacing
+    return replace(
+        model,
+        case=replace(model.case, tracks=picks, grid=grid),
+        picks=picks,
+        residuals=replace(picks, z=model.residuals.z[near]),
+        trend=model.trend.around(grid) if isinstance(model.trend, Trend) else model.trend,
+        anisotropy=model.anisotropy and model.anisotropy.around(grid, halo),
+        roughness=None,
+    )
 
 
 def _gathered(

@@ -20,9 +20,8 @@ from ..core.rasters import GridValues
 from ..core.settings import SETTINGS, Setting
 from ..core.threads import available_threads
 from ..interpolation.spline import Spline
-from ..method.defaults import survey_settings
+from ..method.defaults import choose_grid, survey_settings
 from ..method.inputs import INPUTS, checked_inputs, takes_inputs
-from ..method.pipeline import choose_grid
 from ..statistics.tension import PLAIN_TENSION
 from ..survey.cells import cell_means
 from ..survey.profiles import resample, sample_step

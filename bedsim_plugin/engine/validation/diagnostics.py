@@ -13,7 +13,7 @@ from ..core.arrays import Array
 from ..core.moments import Moments
 from ..core.progress import Progress
 from ..fields.iteration import iterates
-from ..method.workings import Workings, spread_check
+from ..method.workings import Workings
 from ..statistics.model import SpreadCheck
 from .fit_curves import FitCurve, fit_curves
 from .variograms import Variograms
@@ -67,12 +67,14 @@ class Diagnostics:
 
 
 def diagnose(workings: Workings, most_members: int, progress: Progress) -> Diagnostics:
-    tracks, ensemble = workings.tracks, workings.ensemble
+    tracks, ensemble = workings.interpolator.model.picks, workings.ensemble
     grid, settings = ensemble.grid, ensemble.settings
+    model = workings.interpolator.model
+    check = model.fitted_roughness.maps.check
     smooth = workings.interpolator.surface(progress)
     courses, without = [], smooth
     # A thickness has no sills.
-    if workings.channels and not workings.interpolator.is_thickness:
+    if workings.channels and not model.case.is_thickness:
         progress.advance(0, "Interpolating without the channels")
         courses = channel_courses(workings.channels, grid, smooth, tracks.line_spacing)
         without = workings.surface_without_channels(progress)
@@ -101,7 +103,7 @@ def diagnose(workings: Workings, most_members: int, progress: Progress) -> Diagn
             for course, members in zip(courses, zip(*floors))
         ],
         (min(ends), max(ends)),
-        spread_check(workings, progress),
+        check(progress) if check else None,
     )
 
 

@@ -11,8 +11,9 @@ from ..core.errors import BedSimError, Cancelled
 from ..core.grid import Grid
 from ..core.options import like
 from ..core.progress import Event, Progress
-from ..method.pipeline import plan
-from ..method.workings import work_out
+from ..method.defaults import make_case
+from ..method.fitting import fit
+from ..method.workings import workings_of
 from ..survey.tracks import Tracks
 
 USUAL_REALIZATIONS = 20
@@ -50,8 +51,8 @@ class Trials:
 
         inner = Progress(listen)
         try:
-            case = plan(tracks, self._grid, self._inputs, inner.part(0, 0.05))
-            ensemble = work_out(case, inner.part(0.05, 0.4), sills=False).ensemble
+            model = fit(make_case(tracks, self._grid, self._inputs), inner.part(0, 0.25))
+            ensemble = workings_of(model, inner.part(0.25, 0.4)).ensemble
             with closing(ensemble.members(inner.part(0.4, 1))) as beds:
                 yield from beds
         except Cancelled:

@@ -19,7 +19,7 @@ from ...engine.core.settings import SETTINGS
 from ...engine.core.windows import Window
 from ...engine.execution.fingerprint import fingerprints
 from ...engine.execution.pieces import Pieces
-from ...engine.tiles.layout import Layout
+from ...engine.tiles.layout import TileLayout
 from ..placing.atomic import together
 from ..placing.scratch import scratch_folder, writing
 from ..provenance import FORMAT_VERSION
@@ -34,7 +34,7 @@ _FREE_SETTINGS = "realizations", "first_realization", "threads"
 
 
 class Parts:
-    def __init__(self, folder: Path, layout: Layout) -> None:
+    def __init__(self, folder: Path, layout: TileLayout) -> None:
         self._folder, self._layout = folder, layout
 
     def lacking(self, member: int) -> list[int]:
@@ -64,7 +64,7 @@ class Parts:
 
 
 @contextmanager
-def passing_parts(output: Path, layout: Layout) -> Iterator[Parts]:
+def passing_parts(output: Path, layout: TileLayout) -> Iterator[Parts]:
     """Parts that are removed however the block ends."""
     with scratch_folder(output) as folder:
         yield Parts(folder, layout)
@@ -73,7 +73,7 @@ def passing_parts(output: Path, layout: Layout) -> Iterator[Parts]:
 @contextmanager
 def lasting_parts(output: Path, source: Pieces, progress: Progress) -> Iterator[Parts]:
     """Parts in OUTPUT.parts, with those of an earlier run. They stay until the outputs appear."""
-    folder, case = output.with_name(f"{output.name}.parts"), source.case
+    folder, case = output.with_name(f"{output.name}.parts"), source.model.case
     settings = {
         name: item for name, item in asdict(case.settings).items() if name not in _FREE_SETTINGS
     }

@@ -14,7 +14,7 @@ from bedsim.bedsim_plugin.engine.core import limits
 from bedsim.bedsim_plugin.engine.core.windows import Window
 from bedsim.bedsim_plugin.engine.interpolation.masking import empty_cells, rim_of
 from bedsim.bedsim_plugin.engine.tiles import sample
-from bedsim.bedsim_plugin.engine.tiles.layout import Layout
+from bedsim.bedsim_plugin.engine.tiles.layout import TileLayout
 
 GRID, TILE = square_grid(290), 100
 X, Y = np.meshgrid(GRID.x, GRID.y)
@@ -193,7 +193,7 @@ def test_pieces_that_agree_join_to_the_very_bed(seed):
     random = np.random.default_rng(seed)
     shape = tuple(random.integers(5, 140, 2).tolist())
     layout, bed = (
-        Layout(shape, int(random.integers(32, 60))),
+        TileLayout(shape, int(random.integers(32, 60))),
         random.normal(size=shape).astype("f4"),
     )
     window = Window(*(random.integers(0, shape).tolist()), 70, 70).grown(0, shape)

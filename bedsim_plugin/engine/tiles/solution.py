@@ -17,14 +17,14 @@ from ..core.progress import Progress
 from ..core.windows import Window
 from ..interpolation.spline import plate_for
 from ..interpolation.supports import Draped
-from ..method.inputs import Case
-from .coarse import Blocks, CoarseSpline, pin_depth
+from ..method.model import FittedModel
+from .coarse import CoarseCells, CoarseSpline, pin_depth
 from .crossing import WholeChannels
-from .layout import Layout
-from .tile import Contents, Residuals, TileSupports
+from .layout import TileLayout
+from .tile import TileContents, TileResiduals, TileSupports
 
 
-class Solution(NamedTuple):
+class FieldSolution(NamedTuple):
     """For one field: the plane, the values in channels and at each tile's pins, and log f."""
 
     plane: Plane
@@ -33,47 +33,47 @@ class Solution(NamedTuple):
     spread: Array
 
 
-class Whole:
+class CoarseSolution:
     """`probes` are in the order in which the tiles report them. `plain` is for the data alone.
 
-    `beyond` holds the rows and columns of the picks outside the grid.
+    `outside` holds the rows and columns of the picks outside the grid.
     `beside_gaps` names the tiles whose own splines are needed, and at which rows and columns.
     """
 
     def __init__(
         self,
-        case: Case,
-        layout: Layout,
+        model: FittedModel,
+        layout: TileLayout,
         factor: int,
         probes: Array,
-        contents: Sequence[Contents],
-        plain: Sequence[Residuals],
-        beyond: Array,
+        contents: Sequence[TileContents],
+        plain: Sequence[TileResiduals],
+        outside: Array,
         progress: Progress,
     ) -> None:
-        self._case, self._layout = case, layout
-        grid = case.grid
+        self._model, self._layout = model, layout
+        grid = model.grid
         if counts := [part.counts for part in contents if part.counts]:
             reduce(operator.add, counts).report(progress)
         for conflict in joined_conflicts(
             [one for part in contents for one in part.conflicts], grid
         ):
             progress.warn(conflict.describe())
-        self._rim = np.concatenate([*(part.rim for part in contents), beyond])
+        self._rim = np.concatenate([*(part.rim for part in contents), outside])
         self._probe_order = np.argsort(probes)
         self._probes = probes[self._probe_order]
         measured = probes[np.concatenate([part.probe_is_measured for part in contents])]
         z = np.concatenate([part.at_probes for part in plain])
-        self._channels = WholeChannels(case, measured, z, progress)
+        self._channels = WholeChannels(model, measured, z, progress)
         rows, columns = np.divmod(self._channels.held, grid.columns)
-        self._held = Blocks(rows, columns, grid.shape, factor)
+        self._held = CoarseCells(rows, columns, grid.shape, factor)
         table = np.hstack([*(part.blocks for part in contents), self._held.table()])
-        self._coarse = CoarseSpline(table, grid.shape, factor, case.settings, progress)
+        self._coarse = CoarseSpline(table, grid.shape, factor, model.settings, progress)
         self._pins = [
-            _clear_of(beyond, self._coarse.pins(layout.window(tile)), pin_depth(factor))
+            _clear_of(outside, self._coarse.pins(layout.window(tile)), pin_depth(factor))
             for tile in range(len(layout))
         ]
-        wide = case.tracks.line_spacing / grid.cell_size
+        wide = model.picks.line_spacing / grid.cell_size
         self.beside_gaps = {
             tile: self._coarse.centres(layout.core(tile))
             for tile in range(len(layout))
@@ -83,10 +83,10 @@ class Whole:
     def solve(
         self,
         key: Draped,
-        reports: Sequence[Residuals],
+        reports: Sequence[TileResiduals],
         fine: Mapping[int, Array],
         progress: Progress,
-    ) -> Solution:
+    ) -> FieldSolution:
         """From every tile's report on one field, and the `fine` splines of some."""
         sums, at_probes, field = map(np.concatenate, zip(*reports))
         held = self._channels.values(at_probes)
@@ -100,10 +100,10 @@ class Whole:
             spread = self._channels.opened.table(
                 lambda cells: field[np.searchsorted(self._probes, cells)]
             )
-        return Solution(plane, held, pins, spread)
+        return FieldSolution(plane, held, pins, spread)
 
-    def around(self, tile: int, solutions: Mapping[Draped, Solution]) -> TileSupports:
-        window, grid = self._layout.window(tile), self._case.grid
+    def around(self, tile: int, solutions: Mapping[Draped, FieldSolution]) -> TileSupports:
+        window, grid = self._layout.window(tile), self._model.grid
         chosen, held = window.select(self._channels.held, grid.columns)
         corner, opened = (window.top, window.left), self._channels.opened
         solved = {
@@ -118,7 +118,7 @@ class Whole:
 
     def rim_near(self, tile: int) -> Array:
         """The data within the mask distance of a tile, counted from its corner."""
-        window, settings = self._layout.window(tile), self._case.settings
+        window, settings = self._layout.window(tile), self._model.settings
         reach = settings.max_distance / settings.cell_size + 1
         near = np.ones(len(self._rim), bool)
         for places, side in zip(self._rim.T, window.slices):

@@ -26,7 +26,7 @@ _CLOSER_THAN_GRID = 24
 
 
 @dataclass(frozen=True, eq=False)
-class Beyond:
+class OutsidePicks:
     """Cell means at the rows and columns `cells`, which count from the corner of the grid.
 
     `offsets` are the squared distances of their picks from the centres, and `trend` its values.
@@ -43,15 +43,17 @@ class Beyond:
             tuple(np.minimum(at, 2 * size - 1 - at) for at, size in zip(folded, field.shape))
         ]
 
-    def beside(self, grid: Grid, shape: tuple[int, int]) -> Beyond:
+    def beside(self, grid: Grid, shape: tuple[int, int]) -> OutsidePicks:
         """Those off a window's own stretch of the edge of a grid of this `shape`."""
         corner = np.array(grid.offset)[:, None]
         on_edge = np.clip(self.cells, 0, np.array(shape)[:, None] - 1) - corner
         own = ((on_edge >= 0) & (on_edge < np.array(grid.shape)[:, None])).all(axis=0)
-        return Beyond(self.cells[:, own] - corner, self.z[own], self.offsets[own], self.trend[own])
+        return OutsidePicks(
+            self.cells[:, own] - corner, self.z[own], self.offsets[own], self.trend[own]
+        )
 
 
-def picks_beyond(tracks: Tracks, trend: Sampled | None, grid: Grid) -> Beyond:
+def outside_picks(tracks: Tracks, trend: Sampled | None, grid: Grid) -> OutsidePicks:
     """Those that the `trend` does not reach are passed over."""
     spacing = max(tracks.spacing_at(overview_grid(grid)).max(), tracks.line_spacing)
     reach = min(math.ceil(_REACH_IN_SPACINGS * spacing / grid.cell_size), _MOST_CELLS)
@@ -69,7 +71,7 @@ def picks_beyond(tracks: Tracks, trend: Sampled | None, grid: Grid) -> Beyond:
     offsets, cells = np.sum((data.places - cells) ** 2, axis=0), cells - reach
     used = np.flatnonzero(np.isfinite(levels))
     used = used[_thinned(cells[:, used], grid.shape)]
-    return Beyond(cells[:, used], (data.z - data.blunders)[used], offsets[used], levels[used])
+    return OutsidePicks(cells[:, used], (data.z - data.blunders)[used], offsets[used], levels[used])
 
 
 def _thinned(cells: Array, shape: tuple[int, int]) -> Array:

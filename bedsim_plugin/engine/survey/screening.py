@@ -1,4 +1,4 @@
-"""The stage before all others: what is wrong with the picks, and what the user can do about it."""
+"""Cleaning the picks: what is wrong with them, and what the user can do about it."""
 
 from __future__ import annotations
 
@@ -8,12 +8,13 @@ import numpy as np
 from scipy import ndimage
 
 from ..core.arrays import Array
+from ..core.grid import Grid
 from ..core.progress import Progress
-from ..survey.check import SurveyCheck
-from ..survey.errors import PickError, estimate_error
-from ..survey.strays import find_strays, without
-from ..survey.tracks import Tracks
-from .inputs import Case
+from ..core.settings import Settings
+from .check import SurveyCheck
+from .errors import NO_ERROR, PickError, estimate_error
+from .strays import find_strays, without
+from .tracks import Tracks
 
 # Between sparse picks a peak can look like a spike. A true one is steeper than 45 degrees, or lies
 # this many standard deviations off.
@@ -25,26 +26,26 @@ _ERROR_IN_RISES, _LEAST_ERROR = 0.4, 1.0
 _MOST_NAMED = 3
 
 
-def screened(case: Case, progress: Progress) -> Case:
-    """The case with its blunders marked in the tracks and taken out of the residuals.
+def clean_picks(
+    tracks: Tracks, grid: Grid, settings: Settings, progress: Progress
+) -> tuple[Tracks, Tracks, PickError]:
+    """The picks with their blunders marked, those without them, and the error that they show.
 
     Without calibration the picks are taken as they are, as in the paper, and the user is only told.
     """
-    tracks, strays = case.tracks, find_strays(case.tracks)
-    if strays.any():
-        _warn_of_strays(case, strays, progress)
-        tracks = without(tracks, strays & (case.grid.cell_of(tracks.x, tracks.y) < 0))
+    if (strays := find_strays(tracks)).any():
+        _warn_of_strays(tracks, grid, strays, progress)
+        tracks = without(tracks, strays & (grid.cell_of(tracks.x, tracks.y) < 0))
     error, check = estimate_error(tracks, progress.muted())
     spike = _sheer(check.spike, tracks, error)
     _warn_of_blunders(check, spike, progress)
-    sound = replace(tracks, z=tracks.z - spike - check.offset)
-    _tell_error(error, sound, case, progress)
-    if case.settings.calibration == "none":
-        sound, error = tracks, case.error
-    elif spike.any() or check.offset_flights:
-        tracks = replace(tracks, blunder=tracks.z - sound.z)
-    heights = float(sound.z.min()), float(sound.z.max())
-    return replace(case, tracks=tracks, residuals=sound, error=error, heights=heights, span=heights)
+    cleaned = replace(tracks, z=tracks.z - spike - check.offset)
+    _tell_error(error, cleaned, settings, progress)
+    if settings.calibration == "none":
+        return tracks, tracks, NO_ERROR
+    if spike.any() or check.offset_flights:
+        tracks = replace(tracks, blunder=tracks.z - cleaned.z)
+    return tracks, cleaned, error
 
 
 def _sheer(spike: Array, tracks: Tracks, error: PickError) -> Array:
@@ -66,10 +67,10 @@ def _sheer(spike: Array, tracks: Tracks, error: PickError) -> Array:
     return sheer
 
 
-def _warn_of_strays(case: Case, strays: Array, progress: Progress) -> None:
-    x, y = case.tracks.x[strays], case.tracks.y[strays]
+def _warn_of_strays(tracks: Tracks, grid: Grid, strays: Array, progress: Progress) -> None:
+    x, y = tracks.x[strays], tracks.y[strays]
     places = "; ".join(f"{east:.0f} {north:.0f}" for east, north in zip(x[:_MOST_NAMED], y))
-    kept = (case.grid.cell_of(x, y) >= 0).any()
+    kept = (grid.cell_of(x, y) >= 0).any()
     progress.warn(
         f"Stray picks, far from the rest of the survey: {len(x):,}, as at {places}. Check their "
         "positions. "
@@ -97,8 +98,7 @@ def _warn_of_blunders(check: SurveyCheck, spike: Array, progress: Progress) -> N
         )
 
 
-def _tell_error(error: PickError, tracks: Tracks, case: Case, progress: Progress) -> None:
-    settings = case.settings
+def _tell_error(error: PickError, tracks: Tracks, settings: Settings, progress: Progress) -> None:
     lag = max(round(settings.cell_size / (tracks.pick_spacing or np.inf)), 1)
     rises = (tracks.z[lag:] - tracks.z[:-lag])[tracks.track[lag:] == tracks.track[:-lag]]
     noise = error.noise_variance(tracks, settings.cell_size) ** 0.5

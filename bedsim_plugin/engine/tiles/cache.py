@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 Value = TypeVar("Value")
 
 
-class Kept:
+class TileCache:
     """Without `room` it makes everything anew, as it does on another machine."""
 
     def __init__(self, room: bool = False) -> None:
@@ -16,7 +16,7 @@ class Kept:
         self._values: dict[Hashable, Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Kept, ()
+        return TileCache, ()
 
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
         if (value := self._values.get(key)) is None:

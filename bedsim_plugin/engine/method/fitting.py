@@ -1,0 +1,93 @@
+"""Fitting the model to a case, in the one order that every path follows:
+
+picks -> cleaned picks -> trend -> tension -> flow -> anisotropy -> roughness
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..channels.corridor import make_corridors
+from ..channels.lowland import with_channels_as_lowland
+from ..core.anisotropy import Anisotropy
+from ..core.blas import one_blas_thread
+from ..core.progress import Progress
+from ..statistics.anisotropy import estimate_anisotropy
+from ..statistics.calibration import parameter_maps
+from ..statistics.fits import fit_roughness
+from ..statistics.model import Fit
+from ..statistics.sampling import sample_profiles
+from ..statistics.tension import fit_tension
+from ..survey.profiles import Profiles
+from ..survey.provinces import Provinces
+from ..survey.screening import clean_picks
+from .ice import with_flow, with_trend
+from .inputs import Case
+from .model import FittedModel, Roughness
+
+
+def fit(case: Case, progress: Progress) -> FittedModel:
+    """The whole model."""
+    model = fit_smooth(case, progress.part(0, 0.4))
+    return with_roughness(model, progress.part(0.4, 1))
+
+
+@one_blas_thread()
+def fit_smooth(case: Case, progress: Progress, anisotropy: Anisotropy | None = None) -> FittedModel:
+    """All that the smooth surface needs. An `anisotropy` from an earlier step is kept."""
+    model = fit_residuals(case, progress.part(0, 0.3))
+    model = with_flow(model, progress.part(0.3, 0.5))
+    return replace(model, anisotropy=anisotropy or fit_anisotropy(model, progress.part(0.5, 1)))
+
+
+@one_blas_thread()
+def fit_residuals(case: Case, progress: Progress) -> FittedModel:
+    """The cleaned picks, the trend, and the tension that suits what the trend leaves."""
+    picks, cleaned, error = clean_picks(case.tracks, case.grid, case.settings, progress)
+    picks_range = float(cleaned.z.min()), float(cleaned.z.max())
+    model = FittedModel(case, picks, error, cleaned, picks_range, picks_range)
+    model = with_trend(model, progress)
+    if not case.fits_tension:
+        return model
+    tension = fit_tension(model.residuals, error, case.settings)
+    return replace(model, case=replace(case, settings=replace(case.settings, tension=tension)))
+
+
+@one_blas_thread()
+def fit_anisotropy(model: FittedModel, progress: Progress) -> Anisotropy:
+    case, settings = model.case, model.settings
+    provinces = case.provinces or Provinces()
+    if provinces.anisotropy:
+        likely = [channel for channel in case.channels if channel.is_likely]
+        corridors = make_corridors(likely, model.picks.line_spacing, progress.muted())
+        provinces = with_channels_as_lowland(provinces, corridors, model.picks)
+    velocity = case.velocity
+    if settings.mass_conservation and settings.anisotropy == "none":
+        velocity = velocity if settings.anisotropy_ratio else None
+    return estimate_anisotropy(
+        model.residuals, settings, provinces, velocity, model.error, progress
+    )
+
+
+@one_blas_thread()
+def with_roughness(
+    model: FittedModel, progress: Progress, fits: Sequence[Fit] | None = None
+) -> FittedModel:
+    """The `fits` of an earlier step, which a user may have edited, are taken as they are."""
+    # The conditioning warns about faults in the channels.
+    profiles = profiles_of(model, progress.muted())
+    if fits is None:
+        fits = fit_roughness(profiles, model.settings, progress.part(0, 0.3))
+    maps = parameter_maps(
+        profiles, fits, model.grid, model.settings, model.anisotropy, progress.part(0.3, 1)
+    )
+    return replace(model, roughness=Roughness(profiles, fits, maps))
+
+
+def profiles_of(model: FittedModel, progress: Progress) -> Profiles:
+    case = model.case
+    profiles = sample_profiles(
+        model.picks, model.residuals, model.settings, case.provinces, case.channels, progress
+    )
+    return replace(profiles, error=model.error)

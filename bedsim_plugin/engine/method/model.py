@@ -1,0 +1,103 @@
+"""The fitted model: all that is learnt from a survey, and all that any bed is made from."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from ..constraints.mass_conservation import FlowFit
+from ..core.anisotropy import Anisotropy
+from ..core.arrays import Array
+from ..core.grid import Grid
+from ..core.progress import Progress
+from ..core.rasters import Sampled
+from ..core.settings import Settings
+from ..statistics.model import Fit
+from ..statistics.parameters import ParameterMaps
+from ..survey.errors import PickError
+from ..survey.profiles import Profiles
+from ..survey.tracks import Tracks
+from ..trend.gains import Gain
+from ..trend.trend import Trend
+from .inputs import Case
+
+
+class Roughness(NamedTuple):
+    """The residuals as profiles, their von Karman fits, and the calibrated maps of those."""
+
+    profiles: Profiles
+    fits: Sequence[Fit]
+    maps: ParameterMaps
+
+
+@dataclass(frozen=True, eq=False)
+class FittedModel:
+    """Runs, tiles, the steps, validation and the report all take their picks from here.
+
+    Parameters
+    ----------
+    case
+        The inputs, the grid and the settings, with the fitted tension.
+    picks, error
+        The cleaned picks, and the error that they show.
+    residuals
+        Those picks less the `trend`.
+    picks_range
+        The lowest and the highest of the cleaned picks, in metres.
+    residual_range
+        That range less any background. A fitted trend is too uncertain to be taken off.
+    trend, flow, gains
+        What the other inputs tell of the bed, and how much each gained on picks left out.
+    anisotropy
+        None for an isotropic bed.
+    roughness
+        None in a model that is fitted for the smooth surface alone.
+    """
+
+    case: Case
+    picks: Tracks
+    error: PickError
+    residuals: Tracks
+    picks_range: tuple[float, float]
+    residual_range: tuple[float, float]
+    trend: Sampled | None = None
+    flow: FlowFit | None = None
+    gains: tuple[Gain, ...] = ()
+    anisotropy: Anisotropy | None = None
+    roughness: Roughness | None = None
+
+    @property
+    def grid(self) -> Grid:
+        return self.case.grid
+
+    @property
+    def settings(self) -> Settings:
+        return self.case.settings
+
+    @property
+    def regression(self) -> Sampled | None:
+        """The trend without any part that passes through the picks."""
+        return self.trend.regression if isinstance(self.trend, Trend) else self.trend
+
+    @property
+    def fitted_roughness(self) -> Roughness:
+        if self.roughness is None:
+            raise ValueError("This model was fitted for the smooth surface alone.")
+        return self.roughness
+
+    def on(self, window: Grid) -> FittedModel:
+        """The same model, for a window of its grid."""
+        return replace(self, case=replace(self.case, grid=window))
+
+    def scaled(self, field: Array, member: int | None) -> Array:
+        """A field of the residuals, in metres of bed."""
+        if not isinstance(self.trend, Trend):
+            return field
+        return self.trend.scaled(field, self.grid, self.settings.seed, member)
+
+    def tell(self, progress: Progress, shown: tuple[str, ...] = ()) -> None:
+        """Log the grid, and the settings that are `shown`, or else all of them."""
+        progress.info(self.settings.describe(shown))
+        edges = " ".join(f"{edge:.10g}" for edge in self.grid.extent)
+        progress.info(f"Grid: {self.grid.columns} x {self.grid.rows} cells, extent {edges}.")
