@@ -17,7 +17,7 @@ _MODULES = {
     "engine.analysis.periodogram": ["RecipeFit", "fit_recipe"],
     "engine.analysis.scaling": ["Scaling", "analyze"],
     "engine.analysis.spectral_check": ["SpectralCheck", "check_spectral_bed"],
-    "engine.analysis.volumes": ["IceVolume", "ice_volumes"],
+    "engine.analysis.volumes": ["IceVolume"],
     "engine.channels.channel": ["Channel"],
     "engine.channels.sills": ["Course", "channel_courses"],
     "engine.constraints.conflicts": ["Conflicts"],
@@ -51,7 +51,7 @@ _MODULES = {
     "engine.survey.check": ["SurveyCheck", "check_survey"],
     "engine.survey.provinces": ["Provinces"],
     "engine.survey.tracks": ["Points", "Tracks"],
-    "engine.trend.gains": ["Gain"],
+    "engine.holdout.gains": ["Gain"],
     "engine.example.glacier": ["ExampleGlacier", "example_glacier"],
     "engine.example.survey": ["ExampleSurvey", "example_survey"],
     "engine.synthetic.frame": ["SyntheticBed"],
@@ -59,8 +59,9 @@ _MODULES = {
     "engine.synthetic.recipe": ["Bedform", "Recipe"],
     "engine.synthetic.spectral": ["SpectralBed", "spectral_bed"],
     "engine.validation.cross_validation": ["DistanceClass", "Validation", "validate"],
-    "engine.validation.scores": ["Scores"],
+    "engine.holdout.scores": ["Scores"],
     "engine.validation.survey_design": ["KnownBed", "SurveyDesign", "design_survey"],
+    "formats.ensembles.ice_volumes": ["ice_volumes"],
     "formats.ensembles.beds": ["write_ensemble", "write_surface"],
     "formats.rasters.for_models": ["read_grid"],
     "formats.vectors.interpretation": [
@@ -110,7 +111,8 @@ def __getattr__(name: str) -> Any:
     if name == "__version__":
         return VERSION
     package = _HOMES[name].partition(".")[0]
-    if missing := missing_libraries(files=package != "engine", plots=package == "reports"):
+    files = package != "engine" and name != "ice_volumes"
+    if missing := missing_libraries(files=files, plots=package == "reports"):
         raise ImportError(missing)
     module = importlib.import_module(f".bedsim_plugin.{_HOMES[name]}", __name__)
     return getattr(module, _ALIASES.get(name, name))

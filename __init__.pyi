@@ -12,7 +12,6 @@ from .bedsim_plugin.engine.analysis.scaling import Scaling as Scaling
 from .bedsim_plugin.engine.analysis.spectral_check import SpectralCheck as SpectralCheck
 from .bedsim_plugin.engine.analysis.spectral_check import check_spectral_bed as check_spectral_bed
 from .bedsim_plugin.engine.analysis.volumes import IceVolume as IceVolume
-from .bedsim_plugin.engine.analysis.volumes import ice_volumes as ice_volumes
 from .bedsim_plugin.engine.channels.channel import Channel as Channel
 from .bedsim_plugin.engine.channels.sills import Course as Course
 from .bedsim_plugin.engine.channels.sills import channel_courses as channel_courses
@@ -37,6 +36,8 @@ from .bedsim_plugin.engine.example.survey import ExampleSurvey as ExampleSurvey
 from .bedsim_plugin.engine.example.survey import example_survey as example_survey
 from .bedsim_plugin.engine.fields.iteration import fit_dimension as fit_dimension
 from .bedsim_plugin.engine.fields.iteration import h1_misfit as h1_misfit
+from .bedsim_plugin.engine.holdout.gains import Gain as Gain
+from .bedsim_plugin.engine.holdout.scores import Scores as Scores
 from .bedsim_plugin.engine.interpretation.candidates import find_cross_sections as find_cross_sections
 from .bedsim_plugin.engine.interpretation.linking import propose_channels as propose_channels
 from .bedsim_plugin.engine.interpretation.radargram import Radargram as Radargram
@@ -65,14 +66,13 @@ from .bedsim_plugin.engine.synthetic.frame import SyntheticBed as SyntheticBed
 from .bedsim_plugin.engine.synthetic.recipe import Bedform as Bedform
 from .bedsim_plugin.engine.synthetic.recipe import Recipe as Recipe
 from .bedsim_plugin.engine.synthetic.spectral import SpectralBed as SpectralBed
-from .bedsim_plugin.engine.trend.gains import Gain as Gain
 from .bedsim_plugin.engine.validation.cross_validation import DistanceClass as DistanceClass
 from .bedsim_plugin.engine.validation.cross_validation import Validation as Validation
-from .bedsim_plugin.engine.validation.scores import Scores as Scores
 from .bedsim_plugin.engine.validation.survey_design import KnownBed as KnownBed
 from .bedsim_plugin.engine.validation.survey_design import SurveyDesign as SurveyDesign
 from .bedsim_plugin.formats.ensembles.beds import write_ensemble as write_ensemble
 from .bedsim_plugin.formats.ensembles.beds import write_surface as write_surface
+from .bedsim_plugin.formats.ensembles.ice_volumes import ice_volumes as ice_volumes
 from .bedsim_plugin.formats.ensembles.mesh import MeshSample as MeshSample
 from .bedsim_plugin.formats.ensembles.mesh import sample_mesh as sample_mesh
 from .bedsim_plugin.formats.ensembles.mesh import write_mesh_sample as write_mesh_sample

@@ -12,7 +12,7 @@ from . import parameters as p
 from .base import Algorithm
 from .run import Run
 
-_SETTINGS = *SPLINE_SETTINGS, "channel_spread"
+_SETTINGS = *SPLINE_SETTINGS, "channel_spread", "extremes"
 
 
 class ConditionToData(Algorithm):
@@ -44,6 +44,14 @@ class ConditionToData(Algorithm):
         given = recorded_settings(raster.metadata, raster.path)
         if "error_from" in run.settings:
             given.pop("measurement_error", None)
+        if "max_distance" in run.settings:
+            given.pop("mask_spacings", None)
+        tensions = {given.get("tension"), run.settings.get("tension")} - {None}
+        if len(tensions) > 1 and given.get("calibration") == "lines":
+            run.progress.warn(
+                "The spread of these fields was calibrated for another tension. Give yours to "
+                '"Parameter grids" too.'
+            )
         given |= run.settings
         given |= {"cell_size": grid.cell_size, "realizations": len(raster.band_names)}
         case = make_case(tracks, grid, given | run.inputs(tracks.crs))

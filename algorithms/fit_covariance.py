@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from ..bedsim_plugin.engine.core.grid import Grid
-from ..bedsim_plugin.engine.method.defaults import survey_settings
-from ..bedsim_plugin.engine.method.steps import make_profiles
+from ..bedsim_plugin.engine.method.fitting import fit_residuals, profiles_of
 from ..bedsim_plugin.engine.statistics.fits import fit_roughness
 from ..bedsim_plugin.formats.vectors.fits import fit_records
 from ..bedsim_plugin.layers import styles
@@ -21,6 +19,7 @@ _SETTINGS = (
     "height_window",
     "max_nu",
     "trend",
+    "calibration",
 )
 
 
@@ -32,6 +31,7 @@ class FitCovariance(Algorithm):
     province. The covariance estimator makes one for each section of profile, as the paper does.
 
     Only the lengths go on to the parameter grids. You may edit them, or delete poor fits, first.
+    The settings that you give here go on with them.
     """
 
     title = "5. Fit covariance"
@@ -48,13 +48,9 @@ class FitCovariance(Algorithm):
 
     def execute(self, run: Run) -> None:
         tracks = run.tracks(until=0.4)
-        settings = survey_settings(tracks, run.settings)
-        run.progress.info(settings.describe(_SETTINGS))
-        extent, inputs = run.extent(tracks.crs), run.inputs(tracks.crs)
-        grid = extent and Grid.from_extent(extent, settings.cell_size, tracks.crs, tiled=True)
-        profiles = make_profiles(
-            tracks, settings, progress=run.progress, grid=grid or None, **inputs
-        )
+        model = fit_residuals(run.case(tracks), run.progress.part(0.4, 0.4))
+        model.tell(run.progress, _SETTINGS)
+        settings, profiles = model.settings, profiles_of(model, run.progress)
         fits = fit_roughness(profiles, settings, run.progress.part(0.4, 0.9))
-        records = fit_records(fits, profiles, tracks.crs, settings)
+        records = fit_records(fits, profiles, tracks.crs, settings, run.settings)
         run.outputs.vector(records, styles.fit_lines, run.progress.part(0.9, 1))

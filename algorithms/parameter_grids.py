@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..bedsim_plugin.engine.execution.runs import ANISOTROPY_SETTINGS
 from ..bedsim_plugin.engine.method.fitting import fit_smooth, with_roughness
 from ..bedsim_plugin.formats.rasters.parameters import write_parameters
-from ..bedsim_plugin.formats.vectors.fits import read_fits
+from ..bedsim_plugin.formats.vectors.fits import read_fits, settings_of_fits
 from ..bedsim_plugin.layers import styles
 from . import parameters as p
 from .base import Algorithm
@@ -20,6 +20,7 @@ _SETTINGS = (
     "height_filter",
     "length_filter",
     "calibration",
+    "tension",
     "max_nu",
     "trend",
     *ANISOTROPY_SETTINGS,
@@ -32,7 +33,8 @@ class ParameterGrids(Algorithm):
     Each province's estimates are spread with a cosine filter, and the provinces are then merged
     with sharp boundaries. A province with too little data borrows from the rest, with a warning.
 
-    Use the same layers, cell size and preset as for the fits.
+    Use the same layers and extent as for the fits. Settings left empty are those given to
+    "Fit covariance". The spread is calibrated for the tension, so give any tension here.
     """
 
     title = "6. Parameter grids"
@@ -52,8 +54,9 @@ class ParameterGrids(Algorithm):
 
     def execute(self, run: Run) -> None:
         tracks = run.tracks(until=0.4)
-        fits = read_fits(run.layer("FITS"))
-        model = fit_smooth(run.case(tracks), run.progress.part(0.4, 0.6))
+        layer = run.layer("FITS")
+        fits = read_fits(layer)
+        model = fit_smooth(run.case(tracks, settings_of_fits(layer)), run.progress.part(0.4, 0.6))
         model.tell(run.progress, _SETTINGS)
         maps = with_roughness(model, run.progress.part(0.6, 1), fits).fitted_roughness.maps
         path = run.outputs.raster(styles.magnitude_raster)

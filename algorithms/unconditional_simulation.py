@@ -50,6 +50,8 @@ class UnconditionalSimulation(Algorithm):
         if needs_tracks and run.given("TRACKS"):
             tracks = run.tracks(until=0.1, crs=crs)
             inputs = run.inputs(tracks.crs)
-            profiles = make_profiles(tracks, settings, progress=run.progress, **inputs)
+            profiles = make_profiles(
+                tracks, settings, progress=run.progress, grid=raster.grid, **inputs
+            )
         fields = unconditional(read_model(raster), settings, run.progress.part(0.1, 0.2), profiles)
         run.outputs.ensemble(fields, run.progress.part(0.2, 1), styles.signed_raster)

@@ -12,7 +12,7 @@ from typing import Any
 from ..about import VERSION
 
 
-class _Parser(argparse.ArgumentParser):
+class _CommandParser(argparse.ArgumentParser):
     def __init__(self, **details: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
         super().__init__(allow_abbrev=False, **details)
@@ -21,7 +21,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="bedsim", description="Glacier beds from radar tracks.")
+    parser = _CommandParser(prog="bedsim", description="Glacier beds from radar tracks.")
     parser.add_argument("--version", action="version", version=f"bedsim {VERSION}")
     verbs = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for module in pkgutil.iter_modules([str(Path(__file__).parent)]):

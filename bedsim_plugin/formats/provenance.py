@@ -11,7 +11,7 @@ from typing import Any
 from ..about import VERSION
 from ..engine.core.errors import BedSimError
 from ..engine.core.settings import SETTINGS, Settings
-from ..engine.trend.gains import Gain
+from ..engine.holdout.gains import Gain
 
 FORMAT_VERSION = 1
 

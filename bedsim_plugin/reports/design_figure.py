@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from ..engine.validation.scores import NOMINAL_COVERAGE
+from ..engine.holdout.scores import NOMINAL_COVERAGE
 from ..engine.validation.survey_design import SurveyDesign
 from ..formats.placing.atomic import PathLike
 from ..palettes import CHANNEL

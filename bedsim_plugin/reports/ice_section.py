@@ -8,8 +8,8 @@ from matplotlib.colors import Normalize
 from ..engine.constraints.mass_conservation import MassConservation
 from ..engine.core.arrays import Array
 from ..engine.core.rasters import Sampled
+from ..engine.holdout.gains import Gain
 from ..engine.method.workings import Workings
-from ..engine.trend.gains import Gain
 from ..palettes import BALANCE, ELEVATION
 from . import maps, page
 from .plots import label
@@ -24,7 +24,7 @@ def ice_section(workings: Workings, smooth: Array) -> list[str]:
     parts = [
         page.paragraph(
             "Each input in turn, with the rms error on blocks of picks that were left out while it "
-            "was fitted. Mass conservation is scored on the fast ice alone."
+            "was fitted. Mass conservation is tried on a sample of those in fast ice."
         ),
         page.table(heads, map(_row, gains)),
     ]

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from ..engine.core.arrays import Array
+from ..engine.holdout.scores import NOMINAL_COVERAGE, Scores
 from ..engine.validation.cross_validation import Validation
-from ..engine.validation.scores import NOMINAL_COVERAGE, Scores
 from ..palettes import BALANCE
 from . import maps, page
 from .plots import MEASURED, OTHER, REFERENCE_LINE, SIMULATED, add_plot, label, plot_panels

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..engine.method.ensemble import Ensemble, describe_range
-from ..engine.statistics.model import SpreadCheck
 from ..engine.validation.cross_validation import Validation
-from ..engine.validation.diagnostics import Diagnostics
+from ..engine.validation.diagnostics import Diagnostics, SpreadCheck
 from . import page
 
 # Chance alone moves the share in a 90 % interval by about this much on a survey of some lines.

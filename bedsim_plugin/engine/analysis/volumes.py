@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,10 +13,8 @@ from ..core.arrays import Array
 from ..core.errors import BedSimError
 from ..core.flotation import floating_thickness, thickness_above_flotation
 from ..core.grid import Grid
-from ..core.progress import UNHEARD, Progress
-from ..core.rasters import SampledLike, as_sampled
+from ..core.progress import Progress
 from ..survey.provinces import cells_covered
-from .ensemble_statistics import check_member_count
 
 WHOLE_GRID = "whole grid"
 
@@ -127,45 +125,3 @@ def check_surface_given(surface: object, is_thickness: bool) -> None:
         raise BedSimError(
             "The thickness and volume of ice over beds need an ice surface. Give one."
         )
-
-
-def ice_volumes(
-    members: Iterable[Array],
-    grid: Grid,
-    ice_surface: SampledLike | None = None,
-    regions: Mapping[str, BaseGeometry] | None = None,
-    *,
-    is_thickness: bool | None = None,
-    progress: Progress = UNHEARD,
-) -> tuple[IceVolume, ...]:
-    """The volume of ice in each member, and that above flotation: on the grid, then by region.
-
-    Areas are those on the map. `write_statistics` takes files of any size, and true areas.
-
-    Parameters
-    ----------
-    members
-        An `Ensemble`, or arrays of metres on the grid.
-    grid
-        Their cells.
-    ice_surface
-        A raster of metres above sea level. A thickness needs it only for flotation.
-    regions
-        Polygons by name, in the CRS of the grid. They may overlap.
-    is_thickness
-        Whether the members hold a thickness, and not a bed. Default: as an `Ensemble` says, or no.
-    progress
-        Hears the warnings.
-    """
-    if is_thickness is None:
-        is_thickness = "thickness" in getattr(members, "content", "")
-    check_surface_given(ice_surface, is_thickness)
-    surface, arrays = None, list(members)
-    if ice_surface is not None:
-        surface = as_sampled(ice_surface, grid, grid.crs, "ice surface")
-    check_member_count(len(arrays))
-    if any(np.shape(member) != grid.shape for member in arrays):
-        raise BedSimError(f"The members must all have the shape of the grid, {grid.shape}.")
-    sums = VolumeSums(grid, regions or {}, len(arrays), is_thickness)
-    sums.add(grid, arrays, surface.on(grid) if surface else None, grid.cell_size**2)
-    return sums.result(progress)

@@ -13,8 +13,9 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 from shapely.geometry import LineString
 
-from ..core.arrays import Array, weight_matrix
+from ..core.arrays import Array
 from ..core.grid import Grid
+from ..core.operators import laplacian
 from .corridor import Corridor
 
 # Cells just outside the edges tell where a track crosses them.
@@ -69,21 +70,8 @@ def _unfolded(nearest: Array, on_axis: Array, cells: Array, grid: Grid) -> Array
     """
     if len(cells) == 0:
         return nearest
-    stiffness = neighbour_differences(cells, grid.columns)
+    stiffness = laplacian(cells, grid.shape)
     # The faint pull settles scraps that the grid's border cuts off from the centre line.
     pull = np.where(on_axis, 1e3, 1e-6)
     system = (stiffness + sparse.diags(pull)).tocsc()
     return spsolve(system, pull * nearest, permc_spec="MMD_AT_PLUS_A", use_umfpack=False)
-
-
-def neighbour_differences(cells: Array, columns: int) -> sparse.csr_matrix:
-    """The matrix of the summed squared differences between neighbours among sorted cells."""
-    count = len(cells)
-    stiffness = sparse.csr_matrix((count, count))
-    for step, possible in (1, (cells + 1) % columns != 0), (columns, True):
-        neighbour = np.minimum(np.searchsorted(cells, cells + step), count - 1)
-        cell = np.flatnonzero((cells[neighbour] == cells + step) & possible)
-        pairs = np.column_stack([cell, neighbour[cell]])
-        difference = weight_matrix(pairs, np.tile([1.0, -1.0], (len(cell), 1)), count)
-        stiffness = stiffness + difference.T @ difference
-    return stiffness

@@ -16,10 +16,11 @@ from scipy.spatial import cKDTree
 
 from ..core.arrays import Array, smooth_step
 from ..core.grid import Grid
+from ..core.operators import laplacian
 from ..core.progress import Progress
 from ..core.windows import Window
 from .channel import Channel
-from .coordinates import ChannelCells, neighbour_differences
+from .coordinates import ChannelCells
 from .corridor import Corridor
 from .lines import Line, fill_weights, knot_weights
 from .network import joined_to_trunks
@@ -73,12 +74,7 @@ class Form:
         cells = self.cells[free]
         remoteness = self.span[free] / (away.take(cells) + 1) / _REMOTE
         pull = self.pull[free] * np.exp(-(remoteness**2))
-        row, column = np.divmod(cells, surface.shape[1])
-        neighbours = np.sum([row > 0, column > 0], axis=0)
-        neighbours += np.sum([row < surface.shape[0] - 1, column < surface.shape[1] - 1], axis=0)
-        system = neighbour_differences(cells, surface.shape[1])
-        # The faint pull settles a scrap that the border cuts off from all that is fixed.
-        system += sparse.diags(neighbours - system.diagonal() + pull + 1e-6)
+        system = laplacian(cells, surface.shape, zero_outside=True) + sparse.diags(pull + 1e-6)
         wanted = pull * (self.elevation[free] - surface.take(cells))
         change[free] = spsolve(system.tocsc(), wanted, "MMD_AT_PLUS_A", use_umfpack=False)
         return change

@@ -9,7 +9,6 @@ import numpy as np
 from scipy import sparse
 
 from ..core.arrays import Array
-from ..core.errors import BedSimError
 from ..core.grid import Grid
 from ..core.progress import Progress
 from ..survey.cells import CellMeans
@@ -103,13 +102,9 @@ def _report_uncrossed(
                 f'Tracks cross channel "{name}" only outside the extent, so it is left out.'
             )
         return
-    if not corridor.channel.is_certain:
-        # A short proposal loses its crossings whenever lines are left out, as in a validation.
-        progress.warn(f'No track crosses the uncertain channel "{name}", so it is left out.')
-        return
-    raise BedSimError(
-        f'No track crosses the centre line of channel "{name}", so its depth is unknown. '
-        "Extend it across a track, check its CRS, or delete it."
+    progress.warn(
+        f'No track crosses the centre line of channel "{name}", so its depth is unknown and it is '
+        "left out. Extend it across a track, check its CRS, or delete it."
     )
 
 

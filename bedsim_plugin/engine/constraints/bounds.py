@@ -65,19 +65,17 @@ class Bounds(Stage):
             self._name, gaps.size, int(gaps.sum()), int(self._ice_free[cells].sum()), outcrops
         )
 
-    def conflicts(self, data: CellMeans) -> tuple[Conflicts, ...]:
-        clearance = self._sign * (self._limit.take(data.cells) - data.z)
-        bare = np.isin(data.cells, self._bare)
-        bounded = ~bare & ~self._gaps.take(data.cells)
+    def conflicts(self, cells: Array, z: Array) -> tuple[Conflicts, ...]:
+        clearance = self._sign * (self._limit.take(cells) - z)
+        bare = np.isin(cells, self._bare)
+        bounded = ~bare & ~self._gaps.take(cells)
         cause = "above the ice surface" if self._sign > 0 else "with a negative thickness"
         if self._least:
             cause = f"with less than {self._least:g} m of ice"
         off = np.abs(clearance[bare] + self._least)
         return (
-            *find_conflicts(cause, data.cells[bounded], -clearance[bounded], self._grid),
-            *find_conflicts(
-                "that disagree with ice-free ground", data.cells[bare], off, self._grid
-            ),
+            *find_conflicts(cause, cells[bounded], -clearance[bounded], self._grid),
+            *find_conflicts("that disagree with ice-free ground", cells[bare], off, self._grid),
         )
 
     def with_bare_ground(
@@ -98,13 +96,15 @@ class Bounds(Stage):
         if extra is not None:
             columns.append((extra.x, extra.y, overruled(extra)))
         points = Points(*(np.concatenate(part) for part in zip(*columns)))
-        return replace(tracks, z=overruled(tracks)), points
+        z = overruled(tracks)
+        blunder = None if tracks.blunder is None else tracks.blunder * (z == tracks.z)
+        return replace(tracks, z=z, blunder=blunder), points
 
     def softened(self, surface: Array, data: CellMeans) -> Bounds:
         """A copy whose soft bound suits the smooth surface, given before it is bounded."""
         soft = copy(self)
         # A cell just past its limit ends up just inside it, as one just inside does.
-        kept = np.abs(self._limit.take(data.cells) - data.z)
+        kept = np.abs(self._limit.take(data.cells) - data.as_picked)
         known, kept = np.append(data.cells, self._bare), np.append(kept, np.zeros(len(self._bare)))
         soft._width = soft_bound_width(self._clearance(surface), known, kept, self._reach)
         if self._gaps.all():

@@ -12,9 +12,9 @@ from shapely.geometry.base import BaseGeometry
 from ..core.arrays import Array, smooth_step
 from ..core.flotation import FREEBOARD
 from ..core.grid import Grid
+from ..core.operators import Smoother
 from ..core.rasters import Sampled
 from ..trend.ice import ice_cells
-from ..trend.operators import Smoother
 
 # In m/a. Maps of slow ice are mostly noise, and errors of 10 m/a are common.
 SLOWEST, _FAST = 30.0, 60.0

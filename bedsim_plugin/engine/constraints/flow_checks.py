@@ -8,8 +8,8 @@ import numpy as np
 
 from ..core.errors import BedSimError
 from ..core.flotation import ICE_DENSITY
+from ..core.operators import Smoother
 from ..core.rasters import Sampled
-from ..trend.operators import Smoother
 from .flow import SLOWEST, Flow, FlowSources
 
 _METRES = {"m": 1.0, "meter": 1.0, "metre": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3}

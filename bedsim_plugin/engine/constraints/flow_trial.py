@@ -12,10 +12,10 @@ import numpy as np
 from scipy import ndimage
 
 from ..core.arrays import Array
+from ..core.operators import factorized
 from ..core.progress import Progress
+from ..holdout.squares import Squares
 from ..trend.ice import Samples
-from ..trend.inner_folds import FOLDS, block_side, blocks_of, folds_of
-from ..trend.operators import factorized
 from .flow import Flow
 from .flux_correction import Correction, FluxBalance, holding, holding_load
 
@@ -24,61 +24,58 @@ _FEWEST_PICKS = 20
 _ENOUGH_CELLS, _ENOUGH_PICKS = 15_000, 500
 _PROBES = 6
 # Harm is an rms error so many times as large, by so many standard errors between the blocks.
-_MOST_HARM, _PROOF = 1.15, 2.0
+_MOST_HARM, _MIN_Z_SCORE = 1.15, 2.0
 # Without picks to tell, the error in a gap is taken to be this share of the residuals' scatter.
 _USUAL_SHARE = 0.7
 
 
-class Trial(NamedTuple):
-    """The rms error in metres `before` and `after`, NaN if untested, and the size of `noise`.
+class FlowTrial(NamedTuple):
+    """The rms error with the correction over that without, NaN if untested.
 
-    It `harms` if the error grows by more than chance would have it. The noise is to move a bed
-    by no more than the `doubt` that the picks alone leave, in metres.
+    It `harms` if the error grows by more than chance would have it. A member's error of the flow
+    has the size `noise`, and moves a bed by no more than the `largest_change`, in metres.
     """
 
-    before: float
-    after: float
+    error_ratio: float
     noise: float
-    doubt: float
+    largest_change: float
     harms: bool = False
 
 
 def try_flow(
-    flow: Flow, trend: Array, samples: Samples, usual: float, progress: Progress
-) -> Trial | None:
-    """`trend` is a thickness, and `usual` one in cells. None if the flow binds no grounded ice."""
+    flow: Flow, trend: Array, samples: Samples, squares: Squares, progress: Progress
+) -> FlowTrial | None:
+    """`trend` is a thickness. None if the flow binds no grounded ice."""
     shape, residuals = trend.shape, samples.thickness - samples.read(trend)
-    distances = samples.distances(shape)
-    side = block_side(samples.row, samples.column, float(distances[flow.known].mean()))
+    side, usual = (
+        squares.side / flow.nodes.cell_size,
+        samples.usual_thickness / flow.nodes.cell_size,
+    )
     balance = FluxBalance(flow, trend + samples.smoothed(residuals, shape, side / 4), usual)
     if not balance.corners.any():
         return None
     scored = balance.trust.take(samples.cells) > 0.5
-    folds = folds_of(samples.row, samples.column, side)
-    sums, squares, count, solved = np.zeros(3), np.zeros((2, len(folds))), 0, 0
-    for fold in range(FOLDS):
+    sums, squared, count, solved = np.zeros(3), np.zeros((2, len(scored))), 0, 0
+    for out in squares.folds(samples.places):
         progress.pulse()
-        out = folds == fold
         if (out & scored).any() and not out.all():
             errors, probed = _fold(balance, trend, samples, residuals, out, out & scored, side)
-            squares[:, out & scored] = errors**2
+            squared[:, out & scored] = errors**2
             sums += probed
             count, solved = count + (out & scored).sum(), solved + balance.free.sum()
         if count >= _ENOUGH_PICKS and solved >= _ENOUGH_CELLS:
             break
     if count < _FEWEST_PICKS:
-        doubt = round(_USUAL_SHARE * float(residuals.std()), 2)
-        return Trial(np.nan, np.nan, doubt / side, doubt)
-    (before, after), (prior, posterior, response) = squares.sum(axis=1) / count, sums / count
-    losses = np.bincount(blocks_of(samples.row, samples.column, side), squares[1] - squares[0])
+        usual_error = round(_USUAL_SHARE * float(residuals.std()), 2)
+        return FlowTrial(np.nan, usual_error / side, usual_error)
+    before, after = squared.sum(axis=1) / count
+    prior, posterior, response = sums / count
+    losses = np.bincount(squares.numbers(samples.places), squared[1] - squared[0])
     losses = losses[losses != 0]
-    harms = (
-        after > _MOST_HARM**2 * before
-        and losses.mean() * len(losses) ** 0.5 > _PROOF * losses.std()
-    )
+    ratio = round(float(np.sqrt(after / max(before, 1e-9))), 3)
+    harms = ratio > _MOST_HARM and losses.mean() * len(losses) ** 0.5 > _MIN_Z_SCORE * losses.std()
     noise = np.sqrt(max(after - before * posterior / prior, 0) / max(response, 1e-9))
-    before, after = round(float(before**0.5), 2), round(float(after**0.5), 2)
-    return Trial(before, after, float(f"{noise:.3g}"), before, bool(harms))
+    return FlowTrial(ratio, float(f"{noise:.3g}"), round(float(before**0.5), 2), bool(harms))
 
 
 def _fold(

@@ -14,9 +14,10 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage, sparse
 
-from ..core.arrays import Array, weight_matrix
+from ..core.arrays import Array
+from ..core.bilinear import bilinear_matrix
 from ..core.noise import smooth_noise
-from ..trend.operators import factorized, laplacian
+from ..core.operators import factorized, laplacian
 from .flow import Flow, at_corners
 
 # Lengths in ice thicknesses: of the misfit's smoothing, of the correction's reach where the flow
@@ -76,19 +77,12 @@ class FluxBalance:
     def stiffness(self, zero_outside: bool) -> sparse.csr_matrix:
         """Its square is the bending of the free cells."""
         one = sparse.identity(int(self.free.sum()))
-        return self.reach * laplacian(self.free, zero_outside) + one / self.reach
+        bending = laplacian(np.flatnonzero(self.free), self.free.shape, zero_outside)
+        return self.reach * bending + one / self.reach
 
     def reading(self, row: Array, column: Array) -> sparse.csr_matrix:
         """The matrix from the free cells to these places, bilinear, with 0 in the other cells."""
-        rows, columns = self.free.shape
-        row, column = np.clip(row, 0, rows - 1), np.clip(column, 0, columns - 1)
-        cells, weights = [], []
-        for down, vertical in (np.floor(row), 1 - row % 1), (np.ceil(row), row % 1):
-            for across, level in (np.floor(column), 1 - column % 1), (np.ceil(column), column % 1):
-                cells.append((down * columns + across).astype(np.int64))
-                weights.append(vertical * level)
-        matrix = weight_matrix(np.transpose(cells), np.transpose(weights), self.free.size)
-        return matrix[:, np.flatnonzero(self.free)]
+        return bilinear_matrix(row, column, self.free.shape)[:, np.flatnonzero(self.free)]
 
     def spread_out(self, values: Array) -> Array:
         """Values of the free cells on all the cells."""

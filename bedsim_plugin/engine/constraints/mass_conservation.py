@@ -13,18 +13,20 @@ from scipy import ndimage
 
 from ..core.arrays import Array, smooth_step
 from ..core.grid import Grid
+from ..core.operators import coarsening
 from ..core.progress import Progress
 from ..core.rasters import Sampled
+from ..core.settings import Settings
 from ..core.windows import Window
+from ..holdout.gains import Gain, rms
 from ..survey.cells import block_means
 from ..survey.tracks import Tracks
+from ..trend.block_trial import BlockTrial, block_trial, trial_squares
 from ..trend.blocks import Blocks
-from ..trend.gains import Gain
 from ..trend.ice import Ice, Samples
-from ..trend.operators import coarsening
 from .flow import SLOWEST, FlowSources, at_corners
 from .flow_checks import check_flow
-from .flow_trial import Trial, busiest_window, try_flow
+from .flow_trial import FlowTrial, busiest_window, try_flow
 from .flux_correction import Correction, FluxBalance
 from .stage import Member, Stage
 
@@ -47,7 +49,7 @@ class FlowFit:
     sources: FlowSources
     factor: int
     thickness: float
-    trial: Trial
+    trial: FlowTrial
 
 
 def fit_flow(
@@ -55,10 +57,12 @@ def fit_flow(
     grid: Grid,
     sources: FlowSources,
     trend: Sampled | None,
-    tile_size: int | None,
+    blocks: BlockTrial | None,
+    settings: Settings,
     progress: Progress,
 ) -> tuple[FlowFit | None, Gain]:
-    """None, with a warning, if the velocity is nowhere to be trusted."""
+    """None, with a warning, if it cannot help. It is tried on the trend's `blocks`, if any."""
+    tile_size = settings.tile_size
     progress.advance(0, "Trying mass conservation on picks left out")
     stride = coarsening(grid.rows * grid.columns, _OVERVIEW_CELLS)
     overview = sources.on(Blocks(grid, stride).nodes)
@@ -79,7 +83,10 @@ def fit_flow(
         if tracks.quantity != "thickness":
             expected = ice.surface - expected
         usual = samples.usual_thickness
-        trial = try_flow(sources.on(nodes), expected, samples, usual / nodes.cell_size, progress)
+        squares = blocks.squares if blocks else trial_squares(samples, ice)
+        trial = try_flow(sources.on(nodes), expected, samples, squares, progress)
+        if blocks is None:
+            blocks = block_trial(samples, squares, nodes.cell_size, settings.threads, progress)
     if trial is None:
         progress.warn(
             f"Mass conservation changes nothing: no grounded ice near the picks flows steadily "
@@ -87,14 +94,20 @@ def fit_flow(
             "that is too little, set the velocity unit."
         )
         return None, Gain(NAME, False, note="the velocity is nowhere to be trusted")
+    before = after = math.nan
+    if blocks and math.isfinite(trial.error_ratio):
+        # The trial is of some of the blocks in fast ice, and stands for all of them.
+        own = overview.nodes.cell_of(blocks.places.real, blocks.places.imag)
+        changed = np.where((own >= 0) & fast.take(own), trial.error_ratio, 1)
+        before, after = rms(blocks.errors), rms(changed * blocks.errors)
     if trial.harms:
         progress.warn(
-            f"Mass conservation is left out, since it takes the error on picks left out from "
-            f"{trial.before:,.0f} to {trial.after:,.0f} m. Check the unit, the date and the noise "
+            "Mass conservation is left out, since it makes the error on test picks in fast ice "
+            f"{trial.error_ratio:.2f} times as large. Check the unit, the date and the noise "
             f"of the ice velocity {name}, and the mass balance."
         )
-        return None, Gain(NAME, False, trial.before, trial.after)
-    return FlowFit(sources, factor, usual, trial), Gain(NAME, True, *trial[:2])
+        return None, Gain(NAME, False, before, after)
+    return FlowFit(sources, factor, usual, trial), Gain(NAME, True, before, after)
 
 
 def _trial_window(nodes: Grid, tracks: Tracks, overview: Grid, fast: Array) -> Grid:
@@ -157,7 +170,7 @@ class MassConservation(Stage):
         bed += self._share * self._blocks.spread(balance.spread_out(self._correction(misfit)))
         return bed
 
-    def _noise_within(self, trial: Trial, correction: Correction) -> Array:
+    def _noise_within(self, trial: FlowTrial, correction: Correction) -> Array:
         """The size of the flow's error at each corner. Along a wide gap it would pile up."""
         balance, squares = self.balance, np.zeros(self.balance.free.shape, np.float32)
         for probe in range(_PROBES):
@@ -166,7 +179,7 @@ class MassConservation(Stage):
         # The middle of a gap moves most, but the error all over it adds to that.
         moved = ndimage.maximum_filter(np.sqrt(at_corners(squares)), 2 * round(balance.reach) + 1)
         moved = ndimage.gaussian_filter(moved, balance.reach / 2)
-        limit = max(trial.doubt, 0.01)
+        limit = max(trial.largest_change, 0.01)
         return trial.noise * limit / np.maximum(moved[balance.corners], limit)
 
     def _thickness(self, bed: Array) -> Array:

@@ -21,8 +21,11 @@ def bands(lines: int, length: int, cells: int = _CELLS_AT_ONCE, least: int = 1) 
     return [slice(first, min(first + step, lines)) for first in range(0, lines, step)]
 
 
-def bilinear(tables: Array, rows: Array, columns: Array) -> Array:
-    """(..., place): tables (..., row, column) at fractional places. Their edges go on outwards."""
+def look_up(tables: Array, rows: Array, columns: Array) -> Array:
+    """(..., place): tables (..., row, column) read bilinearly at very many places.
+
+    Their edges go on outwards.
+    """
     *others, height, width = tables.shape
     tables = np.pad(tables.reshape(-1, height, width), [(0, 0), (0, 1), (0, 1)], "edge")
     down, across = np.diff(tables, axis=1), np.diff(tables, axis=2)

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from .arrays import Array
+from .bilinear import bilinear
 from .errors import BedSimError
 from .grid import Grid
 from .progress import UNHEARD
@@ -160,19 +161,6 @@ def filled_from_nearest(values: Array) -> Array:
         return np.zeros_like(values)
     nearest = ndimage.distance_transform_edt(empty, return_distances=False, return_indices=True)
     return values[tuple(nearest)]
-
-
-def bilinear(cells: Array, column: Array, row: Array) -> Array:
-    """NaN in an empty cell. Beside one, the cells that have a value share the weight."""
-    total, weights = np.zeros((2, len(row)))
-    for down, vertical in (np.floor(row), 1 - row % 1), (np.ceil(row), row % 1):
-        for across, horizontal in (np.floor(column), 1 - column % 1), (np.ceil(column), column % 1):
-            value = cells[down.astype(int), across.astype(int)]
-            weight = vertical * horizontal * np.isfinite(value)
-            total += weight * np.nan_to_num(value, posinf=0, neginf=0)
-            weights += weight
-    own = cells[np.rint(row).astype(int), np.rint(column).astype(int)]
-    return np.where(np.isfinite(own), total / np.maximum(weights, 0.25), np.nan)
 
 
 def cubic(cells: Array, column: Array, row: Array) -> Array:

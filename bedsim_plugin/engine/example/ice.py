@@ -9,7 +9,7 @@ from scipy import ndimage, sparse
 
 from ..core.arrays import Array, resampled
 from ..core.grid import Grid
-from ..trend.operators import coarsened, factorized
+from ..core.operators import coarsened, factorized
 
 # The surface at the western and eastern edges in metres, and the mean flux in m²/a.
 _LOW, _HIGH, _FLUX = 900.0, 1900.0, 2.5e5

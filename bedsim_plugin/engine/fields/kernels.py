@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.arrays import Array, bands, bilinear, product
+from ..core.arrays import Array, bands, look_up, product
 from ..core.blas import one_blas_thread
 from ..statistics.von_karman import HIGHEST_WAVENUMBER, amplitude_spectrum, corner_wavenumber
 
@@ -61,11 +61,11 @@ class KernelBasis:
         place = np.log(squared_wavenumber + self._offset)
         place -= self._axis[0]
         place /= self._axis[1] - self._axis[0]
-        return bilinear(self._spectra[:, None], np.zeros_like(place), place)
+        return look_up(self._spectra[:, None], np.zeros_like(place), place)
 
     def weights(self) -> Array:
         """(spectrum, cell): how much of each spectrum a cell takes."""
-        return bilinear(np.moveaxis(self._node_weights, 2, 0), self._down, self._across)
+        return look_up(np.moveaxis(self._node_weights, 2, 0), self._down, self._across)
 
 
 def _lattice(values: Array, step: float) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ from scipy import fft
 from ..core.arrays import Array, bands
 
 
-def laplacian(shape: tuple[float, float], waves: tuple[int, int]) -> Array:
+def squared_wavenumbers(shape: tuple[float, float], waves: tuple[int, int]) -> Array:
     """The eigenvalues of the five-point Laplacian, for the first so many cosines."""
     return np.add.outer(*_curvatures(shape, waves))
 

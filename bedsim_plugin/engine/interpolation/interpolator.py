@@ -101,7 +101,7 @@ class LinearInterpolator:
 
     def _fixed_values(self, field: Array | None, draped: Draped) -> tuple[Array, Plane | None]:
         beyond = self._measured.outside
-        measured, outside = self._measured.z, beyond.z
+        measured, outside = self._measured.data.z, beyond.z
         if field is not None:
             measured = self._measured.less(field, None if isinstance(draped, str) else draped)
             outside = outside - (beyond.trend if draped == TREND else beyond.mirrored(field))

@@ -71,7 +71,7 @@ def outside_picks(tracks: Tracks, trend: Sampled | None, grid: Grid) -> OutsideP
     offsets, cells = np.sum((data.places - cells) ** 2, axis=0), cells - reach
     used = np.flatnonzero(np.isfinite(levels))
     used = used[_thinned(cells[:, used], grid.shape)]
-    return OutsidePicks(cells[:, used], (data.z - data.blunders)[used], offsets[used], levels[used])
+    return OutsidePicks(cells[:, used], data.z[used], offsets[used], levels[used])
 
 
 def _thinned(cells: Array, shape: tuple[int, int]) -> Array:

@@ -3,13 +3,13 @@
 The spline becomes a smoothing spline, with a nugget that weighs a cell's error against the
 roughness around it, so picks that conflict are averaged. Errors of radar picks run on along a
 line, and smoothing cannot remove those. Each member therefore also moves the data by a smooth
-random field, as large as the rest of the error.
+random field, as large as the error.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import lru_cache, reduce
+from functools import lru_cache
 
 import numpy as np
 
@@ -92,12 +92,6 @@ def _power_along_a_row(tension: float) -> Array:
     return ((spectrum[:-1] + spectrum[1:]) / 2).mean(axis=0)[1:]
 
 
-def _lines_meet(data: CellMeans, grid: Grid) -> Array:
-    """Whether each cell lies within two cells of another line."""
-    own = data.line.astype(np.float32)
-    return reduce(np.logical_or, (np.abs(near - own) > 0 for near in data.around(own, grid, 2)))
-
-
 class PickErrors:
     """`nugget` holds each measured cell's error variance, in units of the plate's response.
 
@@ -105,27 +99,23 @@ class PickErrors:
     """
 
     def __init__(self, data: CellMeans, scale: ErrorScale, grid: Grid, settings: Settings) -> None:
-        self.nugget = self._size = np.zeros(len(data.cells))
+        self.nugget = np.zeros(len(data.cells))
         self.given = self.nugget if data.errors is None else data.errors
         if scale.log_nugget is None:
             return
         power = _power_along_a_row(settings.tension)
         local = np.exp(scale.log_nugget.on(grid).take(data.cells))
-        # An offset that runs on along a line conflicts only with the lines that it meets.
-        shown = local * data.flown * (scale.noise + scale.offset * _lines_meet(data, grid))
+        shown = local * data.flown * (scale.noise + scale.offset)
         # An error well under the relief from cell to cell cannot be told from it, and does no harm.
         shown *= shown / (shown + squared_slope(settings.tension))
         self.nugget = np.minimum(np.where(self.given > 0, local * self.given**2, shown), power[0])
-        nuggets = np.geomspace(1e-4, power[0], 60)[:, None]
-        smoothed_away = np.mean(power * nuggets / (power + nuggets) ** 2, axis=1)
-        self._size = self.given * np.sqrt(1 - np.interp(self.nugget, nuggets[:, 0], smoothed_away))
         self._seed, self._cells = settings.seed, data.cells
         west, north = scale.corner
         self._nodes = (north - grid.y) / scale.pitch, (grid.x - west) / scale.pitch
 
     def drift(self, member: int) -> Array:
         """By how much this member moves each measured cell."""
-        if not self._size.any():
-            return self._size
+        if not self.given.any():
+            return self.given
         field = smooth_noise(self._seed, member, *self._nodes, _STREAM)
-        return self._size * field.take(self._cells)
+        return self.given * field.take(self._cells)

@@ -13,10 +13,10 @@ from typing import NamedTuple, Union
 import numpy as np
 from scipy import fft, ndimage, sparse
 
-from ..core.arrays import Array, bands, bilinear, cubic_weights, spread, weight_matrix, zeros
+from ..core.arrays import Array, bands, cubic_weights, look_up, spread, weight_matrix, zeros
 from ..core.strips import Filters
 from ..core.windows import Window
-from .green import laplacian, response_spectrum
+from .green import response_spectrum, squared_wavenumbers
 
 # The far part is the response blurred by diffusion for this long, in cells squared. Cells this many
 # times coarser then hold it within a part in a thousand, and the near part ends at this reach.
@@ -74,7 +74,7 @@ class SplitPlate:
         self._cells, self._tension, self._whole = cells, tension, Window(0, 0, *shape)
         rows, columns = (fft.next_fast_len(-(-size // _COARSER), real=True) for size in shape)
         self._pitches = shape[0] / rows, shape[1] / columns
-        far = _far_share(laplacian(shape, (rows, columns)), tension)
+        far = _far_share(squared_wavenumbers(shape, (rows, columns)), tension)
         far *= response_spectrum(shape, tension, (rows, columns))
         # One cubic B-spline spreads the loads over the nodes, and another reads the deflection.
         down, across = (np.sinc(np.arange(size) / size / 2) ** 8 for size in (rows, columns))
@@ -114,7 +114,7 @@ class SplitPlate:
             return _read_off(lambda loads: self.deflection(loads, self._whole), rows, columns)
         # Between two cells the deflection is their mean, so the kernel is read between nodes too.
         steps = np.broadcast_arrays(down[:, :, None], across[:, None])
-        shares = bilinear(self._kernel, *steps) * (steps[0] ** 2 + steps[1] ** 2 <= _REACH**2)
+        shares = look_up(self._kernel, *steps) * (steps[0] ** 2 + steps[1] ** 2 <= _REACH**2)
         places = row[:, :, None] * len(columns) + column[:, None]
         flat, size = (len(row), -1), len(rows) * len(columns)
         near = weight_matrix(places.reshape(flat), shares.reshape(flat), size)
@@ -212,7 +212,7 @@ def _near_spectrum(shape: tuple[float, float], tension: float) -> Array:
     """For the cosines of a plate of this shape, up to Nyquist."""
     waves = int(shape[0]) + 1, int(shape[1]) + 1
     # At the mean the quotient has a limit, which a wave of nearly no curvature gives.
-    squares = np.maximum(laplacian(shape, waves), 1e-6)
+    squares = np.maximum(squared_wavenumbers(shape, waves), 1e-6)
     spectrum = 1 / (squares * (tension + (1 - tension) * squares))
     long = tuple(slice(size // 2) for size in waves)
     spectrum[long] *= 1 - _far_share(squares[long], tension)

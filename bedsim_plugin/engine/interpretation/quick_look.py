@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,8 +19,6 @@ from ..survey.tracks import Tracks
 
 # About four screen pixels to a cell, in a view of the usual size.
 _CELLS = 40_000
-# Calibrating on lines left out, and estimating the anisotropy, take most of a run's set-up.
-_HURRIED = {"realizations": 1, "calibration": "none", "anisotropy": "none"}
 
 
 class QuickLook(NamedTuple):
@@ -52,9 +50,21 @@ def quick_look(
     (west, south), (east, north) = np.floor(first / cell) * cell, (np.floor(last / cell) + 1) * cell
     # A channel takes a tenth of a second to set up, also if it is out of sight.
     given["channels"] = [c for c in given.get("channels", ()) if _meets(c, low, high)]
-    case = make_case(tracks, (west, east, south, north), {**given, **_HURRIED, "cell_size": cell})
+    case = make_case(tracks, (west, east, south, north), hurried(given) | {"cell_size": cell})
     made = workings_of(fit(case, progress), progress).ensemble
     return QuickLook(made.grid, next(made.members(progress)))
+
+
+def hurried(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Calibrating, and estimating the anisotropy, take most of a run's set-up.
+
+    The estimate is still needed where the user gave a direction or a ratio alone.
+    """
+    provinces = given.get("provinces")
+    hints = [given.get(name) for name in ("velocity", "anisotropy_azimuth", "anisotropy_ratio")]
+    wanted = (provinces and provinces.anisotropy) or any(hint is not None for hint in hints)
+    skipped = {} if wanted else {"anisotropy": "none"}
+    return {**given, **skipped, "realizations": 1, "calibration": "none"}
 
 
 def _meets(channel: Channel, low: Array, high: Array) -> bool:

@@ -12,9 +12,9 @@ from ..core.progress import UNHEARD, Progress
 from ..core.settings import Settings
 from ..core.threads import map_in_order
 from ..fields.members import Fields
+from ..holdout.gains import Gain
 from ..statistics.model import RoughnessModel
 from ..survey.profiles import Profiles
-from ..trend.gains import Gain
 from .conditioning import Conditioner
 from .model import FittedModel
 

@@ -13,6 +13,7 @@ from ..channels.lowland import with_channels_as_lowland
 from ..core.anisotropy import Anisotropy
 from ..core.blas import one_blas_thread
 from ..core.progress import Progress
+from ..core.settings import Settings
 from ..statistics.anisotropy import estimate_anisotropy
 from ..statistics.calibration import parameter_maps
 from ..statistics.fits import fit_roughness
@@ -44,9 +45,9 @@ def fit_smooth(case: Case, progress: Progress, anisotropy: Anisotropy | None = N
 @one_blas_thread()
 def fit_residuals(case: Case, progress: Progress) -> FittedModel:
     """The cleaned picks, the trend, and the tension that suits what the trend leaves."""
-    picks, cleaned, error = clean_picks(case.tracks, case.grid, case.settings, progress)
-    picks_range = float(cleaned.z.min()), float(cleaned.z.max())
-    model = FittedModel(case, picks, error, cleaned, picks_range, picks_range)
+    picks, error = clean_picks(case.tracks, case.grid, case.settings, progress)
+    picks_range = float(picks.z.min()), float(picks.z.max())
+    model = FittedModel(case, picks, error, picks, picks_range, picks_range)
     model = with_trend(model, progress)
     if not case.fits_tension:
         return model
@@ -63,8 +64,10 @@ def fit_anisotropy(model: FittedModel, progress: Progress) -> Anisotropy:
         corridors = make_corridors(likely, model.picks.line_spacing, progress.muted())
         provinces = with_channels_as_lowland(provinces, corridors, model.picks)
     velocity = case.velocity
-    if settings.mass_conservation and settings.anisotropy == "none":
-        velocity = velocity if settings.anisotropy_ratio else None
+    if velocity and settings.anisotropy == "none" and not _has_ratio(settings, provinces):
+        velocity = None
+        if not settings.mass_conservation:
+            progress.warn('The ice velocity draws out no relief, as the anisotropy is "none".')
     return estimate_anisotropy(
         model.residuals, settings, provinces, velocity, model.error, progress
     )
@@ -79,10 +82,10 @@ def with_roughness(
     profiles = profiles_of(model, progress.muted())
     if fits is None:
         fits = fit_roughness(profiles, model.settings, progress.part(0, 0.3))
-    maps = parameter_maps(
+    maps, trial = parameter_maps(
         profiles, fits, model.grid, model.settings, model.anisotropy, progress.part(0.3, 1)
     )
-    return replace(model, roughness=Roughness(profiles, fits, maps))
+    return replace(model, roughness=Roughness(profiles, fits, maps, trial))
 
 
 def profiles_of(model: FittedModel, progress: Progress) -> Profiles:
@@ -91,3 +94,9 @@ def profiles_of(model: FittedModel, progress: Progress) -> Profiles:
         model.picks, model.residuals, model.settings, case.provinces, case.channels, progress
     )
     return replace(profiles, error=model.error)
+
+
+def _has_ratio(settings: Settings, provinces: Provinces) -> bool:
+    return bool(
+        settings.anisotropy_ratio or any(ratio for _, ratio in provinces.anisotropy.values())
+    )

@@ -41,7 +41,7 @@ class GriddedPicks(NamedTuple):
     measured: Measured
 
     def conflicts(self) -> tuple[Conflicts, ...]:
-        return self.bounds.conflicts(self.means) if self.bounds else ()
+        return self.bounds.conflicts(self.means.cells, self.means.as_picked) if self.bounds else ()
 
 
 class WindowBoundary(NamedTuple):

@@ -39,8 +39,8 @@ def with_trend(model: FittedModel, progress: Progress) -> FittedModel:
         check_surface(tracks, surface, case.outcrops, case.outline, progress)
     trend = None
     if ice:
-        trend, gains = fit_ice_trend(tracks, ice, sources, settings.threads, progress)
-        model = replace(model, gains=gains)
+        trend, gains, trial = fit_ice_trend(tracks, ice, sources, settings.threads, progress)
+        model = replace(model, gains=gains, trial=trial)
         for gain in gains:
             progress.info(gain.describe())
     if trend is None:
@@ -70,7 +70,7 @@ def with_flow(model: FittedModel, progress: Progress) -> FittedModel:
         case.outline,
     )
     flow, gain = fit_flow(
-        model.picks, case.grid, sources, model.regression, settings.tile_size, progress
+        model.picks, case.grid, sources, model.regression, model.trial, settings, progress
     )
     progress.info(gain.describe())
     return replace(model, flow=flow, gains=(*model.gains, gain))

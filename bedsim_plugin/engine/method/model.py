@@ -13,12 +13,14 @@ from ..core.grid import Grid
 from ..core.progress import Progress
 from ..core.rasters import Sampled
 from ..core.settings import Settings
+from ..holdout.gains import Gain
+from ..statistics.calibration import SpreadTrial
 from ..statistics.model import Fit
 from ..statistics.parameters import ParameterMaps
 from ..survey.errors import PickError
 from ..survey.profiles import Profiles
 from ..survey.tracks import Tracks
-from ..trend.gains import Gain
+from ..trend.block_trial import BlockTrial
 from ..trend.trend import Trend
 from .inputs import Case
 
@@ -29,6 +31,7 @@ class Roughness(NamedTuple):
     profiles: Profiles
     fits: Sequence[Fit]
     maps: ParameterMaps
+    trial: SpreadTrial | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,8 @@ class FittedModel:
         That range less any background. A fitted trend is too uncertain to be taken off.
     trend, flow, gains
         What the other inputs tell of the bed, and how much each gained on picks left out.
+    trial
+        Those picks, and their errors with the trend.
     anisotropy
         None for an isotropic bed.
     roughness
@@ -64,6 +69,7 @@ class FittedModel:
     trend: Sampled | None = None
     flow: FlowFit | None = None
     gains: tuple[Gain, ...] = ()
+    trial: BlockTrial | None = None
     anisotropy: Anisotropy | None = None
     roughness: Roughness | None = None
 

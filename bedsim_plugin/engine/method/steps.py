@@ -153,7 +153,8 @@ def parameter_grids(
     found = (anisotropy or grain) or estimate_anisotropy(
         profiles.tracks, settings, profiles.provinces, None, profiles.error, progress
     )
-    return parameter_maps(profiles, fits, grid, settings, found, progress).on(grid)
+    maps, _ = parameter_maps(profiles, fits, grid, settings, found, progress)
+    return maps.on(grid)
 
 
 @takes_inputs("conditioning")

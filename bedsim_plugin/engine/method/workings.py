@@ -100,7 +100,7 @@ def conditioner_of(model: FittedModel, progress: Progress) -> Conditioner:
 @one_blas_thread()
 def workings_of(model: FittedModel, progress: Progress) -> Workings:
     settings = model.settings
-    profiles, fits, maps = model.fitted_roughness
+    profiles, fits, maps, _ = model.fitted_roughness
     # The spline and the random field do not need each other.
     with (
         told_afterwards(progress) as later,

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -23,18 +23,19 @@ from ..core.lattice import Lattice
 from ..core.progress import Progress
 from ..core.settings import Settings
 from ..core.threads import map_in_order
+from ..holdout.gains import rms
+from ..holdout.prediction import Holdout
+from ..holdout.profiles import hold_out_samples
 from ..survey.profiles import Profiles
 from .error_model import Calibration, ErrorModel, TwoScales
-from .holdout import Holdout, hold_out
-from .model import Fit, LongRange, SpreadCheck
+from .model import Fit, LongRange
 from .parameters import ParameterMaps, estimate_maps
-from .tension import PLAIN_TENSION, length_for
 
 _TARGETS = 2400
 _NODES_PER_SPACING = 4
 _FINEST_STEP = 1 / 16
 # The length and the long-range component change only if that raises the log posterior by this much.
-_PROOF = 1.0
+_MIN_LOG_GAIN = 1.0
 # Under so many metres a profile is a plane, and says nothing of the spread.
 _LEAST_H1 = 1e-4
 
@@ -46,6 +47,14 @@ _MOST = Calibration(np.log(3), np.log(3), 1.0, 5.0)
 _WAYS = np.vstack([np.diag([0.6, 1, 0.6, 1.4]), [0.6, -0.9, 0, 0], [0, -1, 0, 1.4]])
 
 
+class SpreadTrial(NamedTuple):
+    """Whether the 90 % interval `held` each target, and the spline's rms error in metres."""
+
+    holdout: Holdout
+    held: Array
+    rmse: float
+
+
 def parameter_maps(
     profiles: Profiles,
     fits: Sequence[Fit],
@@ -53,26 +62,27 @@ def parameter_maps(
     settings: Settings,
     anisotropy: Anisotropy | None,
     progress: Progress,
-) -> ParameterMaps:
+) -> tuple[ParameterMaps, SpreadTrial | None]:
+    """The calibrated maps, and how their spread did on the picks left out."""
     if anisotropy:
         profiles = profiles.with_anisotropy(anisotropy)
     maps = estimate_maps(profiles, fits, grid, settings, progress.part(0, 0.2))
     if anisotropy and not anisotropy.is_isotropic:
         maps = replace(maps, anisotropy=anisotropy)
     progress.advance(0.2, "Checking the spread on picks left out")
-    if settings.calibration == "none" or not (holdout := hold_out(profiles, _TARGETS)):
-        return maps
-    local = _maps_without(holdout, fits, settings, progress)
+    if settings.calibration == "none" or not (holdout := hold_out_samples(profiles, _TARGETS)):
+        return maps, None
+    local = _maps_without(holdout, profiles, fits, settings, progress)
     # An escarpment between provinces is no reason to roughen either.
     own = profiles.province[holdout.near] == profiles.province[holdout.targets, None]
     if not (scored := (own.mean(axis=1) > 0.9) & (local[2] > _LEAST_H1)).any():
-        return maps
+        return maps, None
     holdout, scales = holdout.only(scored), TwoScales(profiles, settings)
-    fitting = ErrorModel(holdout, local[:, scored], scales, settings, progress)
+    fitting = ErrorModel(holdout, profiles, local[:, scored], scales, settings, progress)
     found = _least(fitting.cost, Calibration(), _WAYS[[0, 2]], progress)
     for ways in _WAYS[[0, 2, 3]], _WAYS:
         fuller = _least(fitting.cost, found, ways, progress)
-        if fitting.cost(fuller) < fitting.cost(found) - _PROOF:
+        if fitting.cost(fuller) < fitting.cost(found) - _MIN_LOG_GAIN:
             found = fuller
     _report(found, progress)
     logs = {}
@@ -84,30 +94,9 @@ def parameter_maps(
         height = scales.height(relief, length, h1)
         logs[label] = Lattice(lattice.nodes, np.log([height, length, h1], dtype=np.float32))
     long_range = LongRange(found.long_range, scales.long_range) if found.long_range else None
-    return replace(
-        maps,
-        logs=logs,
-        long_range=long_range,
-        check=partial(_check, holdout, fitting, found, settings),
-    )
-
-
-def _check(
-    holdout: Holdout,
-    fitting: ErrorModel,
-    found: Calibration,
-    settings: Settings,
-    progress: Progress,
-) -> SpreadCheck:
-    distance = holdout.distances
     held = fitting.scores(found)[0] < special.ndtri(0.95)
-    near, far = np.quantile(distance, [1 / 3, 2 / 3]).tolist()
-    weights = holdout.weights(
-        length_for(PLAIN_TENSION, settings.cell_size), settings.threads, progress
-    )
-    errors = (np.sqrt(np.mean(part**2)) for part in (fitting.errors, holdout.errors(weights)))
-    shares = held[distance <= near].mean(), held[distance >= far].mean()
-    return SpreadCheck(len(held), near, far, *map(float, (*shares, *errors)))
+    trial = SpreadTrial(holdout, held, rms(fitting.errors))
+    return replace(maps, logs=logs, long_range=long_range), trial
 
 
 def _least(
@@ -154,10 +143,14 @@ def _report(found: Calibration, progress: Progress) -> None:
 
 
 def _maps_without(
-    holdout: Holdout, fits: Sequence[Fit], settings: Settings, progress: Progress
+    holdout: Holdout,
+    profiles: Profiles,
+    fits: Sequence[Fit],
+    settings: Settings,
+    progress: Progress,
 ) -> Array:
     """H, length and H1 at each target, estimated without its fold. All are 0 where that fails."""
-    profiles, quiet = holdout.profiles, progress.muted()
+    quiet = progress.muted()
     cell = max(profiles.line_spacing / _NODES_PER_SPACING, profiles.step)
     grid = Grid.tied_to(profiles.x, profiles.y, cell)
     result = np.zeros((3, len(holdout.targets)))

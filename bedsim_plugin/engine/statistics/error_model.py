@@ -5,15 +5,16 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ..core import kriging
 from ..core.arrays import Array, product
+from ..core.bilinear import bilinear_matrix
 from ..core.progress import Progress
 from ..core.settings import Settings
+from ..holdout.prediction import Holdout
+from ..holdout.profiles import independent_errors, spline_errors
 from ..survey.profiles import Profiles
 from .filters import ExpectedRoughness, h1_gains, second_difference_gains
-from .holdout import Holdout
 from .parameters import COARSE_LAG_IN_SPACINGS
 from .tension import length_for
 from .von_karman import ring_correlations
@@ -25,12 +26,8 @@ _LONG_RANGE_IN_SPACINGS = 2.0
 _LONGEST_IN_SPACINGS = 3
 # Errors have long tails, so their size is fitted and not their square. A normal's is this.
 _NORMAL_SIZE = (2 / np.pi) ** 0.5
-# The cost of a size curves less about its least than that of a square, which this makes up for.
+# Scales the L1 likelihood to the Gaussian's curvature.
 _WEIGHT = 1.4
-# No cell is farther from the data than this share of the widest gap.
-_REACH_IN_GAPS, _LEAST_WEIGHT = 0.5, 0.15
-# Beyond so many standard deviations, a larger error counts for little more.
-_OUTLIER = 4.0
 
 
 class Calibration(NamedTuple):
@@ -94,14 +91,16 @@ class ErrorModel:
     def __init__(
         self,
         holdout: Holdout,
+        profiles: Profiles,
         maps: Array,
         scales: TwoScales,
         settings: Settings,
         progress: Progress,
     ) -> None:
-        profiles, cell, self._scales = holdout.profiles, settings.cell_size, scales
-        weights = holdout.weights(length_for(settings.tension, cell), settings.threads, progress)
-        self.errors = np.abs(holdout.errors(weights))
+        cell, self._scales = settings.cell_size, scales
+        plate_length = length_for(settings.tension, cell)
+        errors, weights = spline_errors(holdout, profiles, plate_length, settings.threads, progress)
+        self.errors = np.abs(errors)
         self._of_picks = profiles.error_variance * (1 + np.sum(weights**2, axis=1))
         self._lags = kriging.in_batches(
             lambda batch: _lag_weights(holdout.offsets(batch) / cell, weights[batch]),
@@ -113,16 +112,12 @@ class ErrorModel:
         variogram = -np.expm1(-0.75 * (_LAGS * cell / scales.long_range) ** 2)
         self._of_long_range = np.maximum(product(self._lags, variogram), 0)
 
-        # Distances that the survey's own gaps do not have matter only beyond its edge.
-        reach = _REACH_IN_GAPS * max(profiles.tracks.widest_gap, profiles.line_spacing)
-        self._weights = np.clip((reach / holdout.distances) ** 2, _LEAST_WEIGHT, 1)
-
         height, self._length, h1 = maps
         self._relief, self._log_h1 = scales.log_relief(height, self._length, h1), np.log(h1)
         province = profiles.province[holdout.targets]
         self.usual = {int(n): self._relief[province == n].mean() for n in np.unique(province)}
         self._usual = np.array([self.usual[n] for n in province.tolist()])
-        self._evidence = holdout.evidence
+        self._evidence = independent_errors(holdout, profiles)
 
         lengths = np.append(self._length, scales.lengths) / cell
         self._tables = tables = ExpectedRoughness(lengths, settings.max_nu)
@@ -135,10 +130,10 @@ class ErrorModel:
         relief, length = self._scales.calibrated(found, self._relief, self._usual, self._length)
         row = self._tables.rows(length / self._scales.cell)
         column = self._column(row, self._log_h1 - relief)
-        log_height = relief - ndimage.map_coordinates(
-            self._coarse, [row, column], None, 1, "nearest"
-        )
-        shares = np.einsum("tl,tl->t", self._lags, _bilinear(self._variograms, row, column))
+        reading = bilinear_matrix(row, column, self._coarse.shape).astype(np.float32)
+        log_height = relief - reading @ self._coarse.ravel()
+        variograms = reading @ self._variograms.reshape(-1, len(_LAGS))
+        shares = np.einsum("tl,tl->t", self._lags, variograms)
         shares = np.maximum(shares, 1e-9) + found.long_range**2 * self._of_long_range
         deviation = np.sqrt(np.exp(2 * log_height) * shares + self._of_picks)
         return self.errors / deviation, deviation
@@ -146,24 +141,9 @@ class ErrorModel:
     def cost(self, found: Calibration) -> float:
         """The negative log of the posterior."""
         scores, deviation = self.scores(found)
-        scores = np.minimum(scores, _OUTLIER) * (1 + np.log(np.maximum(scores / _OUTLIER, 1)))
-        misfit = np.average(np.log(deviation) + scores / _NORMAL_SIZE, weights=self._weights)
+        misfit = np.mean(np.log(deviation) + scores / _NORMAL_SIZE)
         prior = np.sum((np.subtract(found, Calibration()) / USUAL_CHANGE) ** 2) / 2
         return float(_WEIGHT * misfit * self._evidence + prior)
-
-
-def _bilinear(table: Array, row: Array, column: Array) -> Array:
-    """The vectors on the last axis of a table, at fractional rows and columns."""
-    top, left = (
-        np.minimum(part.astype(int), size - 2) for part, size in zip((row, column), table.shape)
-    )
-    down, across = (
-        (part - first).astype(np.float32)[:, None] for part, first in ((row, top), (column, left))
-    )
-    above, below = (
-        table[n, left] * (1 - across) + table[n, left + 1] * across for n in (top, top + 1)
-    )
-    return above + down * (below - above)
 
 
 def _lag_weights(offsets: Array, weights: Array) -> Array:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..core.arrays import Array, bilinear, product
+from ..core.arrays import Array, look_up, product
 from ..core.settings import Settings
 from ..survey.profiles import Profiles
 from .von_karman import SMALLEST_NU, ring_gains, ring_variances
@@ -84,11 +84,11 @@ class ExpectedRoughness:
         answers = np.broadcast_to(wanted, table.shape)
         found = np.array([np.interp(-levels, -row, own) for row, own in zip(falling, answers)])
 
-        def look_up(rows: Array, entries: Array) -> Array:
+        def answer(rows: Array, entries: Array) -> Array:
             columns = (entries - levels[0]) / (levels[1] - levels[0])
-            return bilinear(found, rows, columns)
+            return look_up(found, rows, columns)
 
-        return look_up
+        return answer
 
 
 @lru_cache(128)

@@ -67,22 +67,6 @@ class LongRange(NamedTuple):
     width: float
 
 
-class SpreadCheck(NamedTuple):
-    """How the model did on so many `samples` left out.
-
-    The 90 % interval held these shares of those within `near` metres of the kept picks, and
-    beyond `far`. The rms errors are those of its spline and of a plain one, in metres.
-    """
-
-    samples: int
-    near: float
-    far: float
-    held_near: float
-    held_far: float
-    rmse: float
-    plain_rmse: float
-
-
 class _Extras:
     """The standard names of two fields."""
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,9 +18,9 @@ from ..survey.profiles import Profiles
 from ..survey.provinces import Provinces
 from .covariance import windowed_mean_square
 from .differences import height_from_two_scales, local_rms, longest_lag
-from .filters import h1_gains, h1_step, high_pass_kernel, second_difference_gains
+from .filters import h1_gains, h1_step, high_pass_kernel
 from .fits import FROM_PAIRS, WHOLE_SURVEY, fit_for, samples_of
-from .model import Fit, LongRange, ParameterGrids, SpreadCheck
+from .model import Fit, LongRange, ParameterGrids
 from .pairs import grids_from_pairs
 from .smoothing import cosine_mean, nodes_for
 from .von_karman import ring_gains, ring_variances
@@ -34,9 +34,6 @@ _H1_WINDOW, _H1_BORROWED = 0.5, 3
 _H_WINDOW = 0.7
 # The mean of the rms is too low between rough spots, and that of the squares too high beside them.
 _H1_POWER = 1.2
-# Windows stay as they are within this many octaves of the usual line spacing, and then follow it
-# for up to so many.
-_SAME_OCTAVES, _WINDOW_OCTAVES = 0.5, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +46,6 @@ class ParameterMaps:
     step: float
     anisotropy: Anisotropy | None = None
     long_range: LongRange | None = None
-    # Worked out only for a report.
-    check: Callable[[Progress], SpreadCheck] | None = None
 
     def on(self, grid: Grid) -> ParameterGrids:
         labels = self.provinces.on(grid)
@@ -67,7 +62,6 @@ class ParameterMaps:
         logs = {label: part.around(grid) for label, part in self.logs.items()}
         return replace(
             self,
-            check=None,
             logs=logs,
             anisotropy=self.anisotropy and self.anisotropy.around(grid, 0),
         )
@@ -149,31 +143,11 @@ def _estimate(
     lag = longest_lag(profiles, chosen, COARSE_LAG_IN_SPACINGS * profiles.line_spacing)
     # Differences within a lag of each other say much the same, so more of them are borrowed.
     coarse = profiles.over_all_headings(profiles.second_differences(lag) ** 2, (lag + 1) // 2)
-    octaves = np.log2(profiles.tracks.spacing_at(grid) / np.float32(profiles.line_spacing))
-    local = np.clip((np.abs(octaves) - _SAME_OCTAVES) / (_WINDOW_OCTAVES - _SAME_OCTAVES), 0, 1)
-
-    def around(values: Array, diameter: float, borrowed: float) -> Array:
-        """The mean in a window that is narrower among dense lines, and wider among sparse ones."""
-        logs = usual = np.log(spread(values, diameter, borrowed))
-        for sign in -1, 1:
-            if (weight := local * (np.sign(octaves) == sign)).any():
-                own = np.log(spread(values, diameter * 2 ** (sign * _WINDOW_OCTAVES), borrowed))
-                logs = logs + weight * (own - usual)
-        return np.exp(logs)
-
-    fine, coarse = (
-        local_rms(profiles, np.where(chosen, part, np.nan), n)
-        for part, n in ((fine, len(kernel) // 2), (coarse, lag))
-    )
-    h1 = around(fine**_H1_POWER, _H1_WINDOW * settings.height_filter, _H1_BORROWED) ** (
-        1 / _H1_POWER
-    )
-    coarse = around(coarse, _H_WINDOW * settings.height_filter, lag / 3)
-    relief, coarse = profiles.less_noise(h1, np.sum(kernel**2)), profiles.less_noise(coarse, 6)
-    # As far as noise drowns H1, it follows from the longer lag by the fit.
-    fitted = coarse * round(_ratio(shares, gains, second_difference_gains(lag * step)), 6)
-    heard = (relief / h1) ** 2
-    h1 = (relief * onto_cells) ** heard * fitted ** (1 - heard)
+    fine = local_rms(profiles, np.where(chosen, fine, np.nan), len(kernel) // 2)
+    coarse = local_rms(profiles, np.where(chosen, coarse, np.nan), lag)
+    h1 = spread(fine**_H1_POWER, _H1_WINDOW * settings.height_filter, _H1_BORROWED)
+    h1 = onto_cells * profiles.less_noise(h1 ** (1 / _H1_POWER), np.sum(kernel**2))
+    coarse = profiles.less_noise(spread(coarse, _H_WINDOW * settings.height_filter, lag / 3), 6)
     height = height_from_two_scales(
         h1,
         gains,

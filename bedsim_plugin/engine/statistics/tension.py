@@ -6,11 +6,11 @@ import numpy as np
 
 from ..core.progress import UNHEARD
 from ..core.settings import Settings
+from ..holdout.profiles import hold_out_samples, independent_errors, spline_errors
 from ..survey.errors import PickError
 from ..survey.profiles import Profiles, resample, sample_step
 from ..survey.provinces import Provinces
 from ..survey.tracks import Tracks
-from .holdout import hold_out
 
 USUAL_LENGTH_IN_SPACINGS = 1 / 5
 # That of a plain spline, as GMT recommends it.
@@ -18,7 +18,7 @@ PLAIN_TENSION = 0.25
 _TARGETS = 1000
 _TRIED = np.array([-1.0, 0.0, 1.0])
 # A length e times from the usual must lower the error by this share, over the root of the evidence.
-_PROOF = 0.2
+_MIN_GAIN = 0.2
 
 
 def tension_for(plate_length: float, cell_size: float) -> float:
@@ -42,10 +42,13 @@ def fit_tension(residuals: Tracks, error: PickError, settings: Settings) -> floa
 def _best_length(profiles: Profiles, threads: int) -> float:
     """The length with the least error on lines left out, within e times the usual one."""
     usual = USUAL_LENGTH_IN_SPACINGS * profiles.line_spacing
-    if not (holdout := hold_out(profiles, _TARGETS, blocks=False)):
+    if not (holdout := hold_out_samples(profiles, _TARGETS, blocks=False)):
         return usual
-    weights = (holdout.weights(usual * np.exp(log), threads, UNHEARD) for log in _TRIED)
-    low, middle, high = (np.abs(holdout.errors(part)).mean() + 1e-6 for part in weights)
+    sizes = []
+    for log in _TRIED:
+        errors, _ = spline_errors(holdout, profiles, usual * np.exp(log), threads, UNHEARD)
+        sizes.append(np.abs(errors).mean() + 1e-6)
+    low, middle, high = sizes
     slope, bend = (high - low) / 2 / middle, max((high + low) / 2 / middle - 1, 0)
-    log = -slope / 2 / (bend + _PROOF / holdout.evidence**0.5)
+    log = -slope / 2 / (bend + _MIN_GAIN / independent_errors(holdout, profiles) ** 0.5)
     return usual * float(np.exp(np.round(np.clip(log, _TRIED[0], _TRIED[-1]), 1)))

@@ -20,8 +20,8 @@ class CellMeans:
 
     Each row of `links` holds the positions, in `cells`, of two cells that a line joins.
     `places` holds the mean row and column of each cell's picks; whole numbers are cell centres.
-    `line` holds the mean number of their lines, and `flown` their share that is not extra points.
-    `blunders` holds how much of each mean is due to spikes and offset flights.
+    `flown` holds their share that is not extra points.
+    `blunders` holds what was taken off each mean, as spikes and offset flights.
     `errors` holds the rms measurement error of the picks in each, if they have any.
     """
 
@@ -29,10 +29,13 @@ class CellMeans:
     z: Array
     links: Array
     places: Array
-    line: Array
     flown: Array
     blunders: Array
     errors: Array | None = None
+
+    @property
+    def as_picked(self) -> Array:
+        return self.z + self.blunders
 
     def around(self, values: Array, grid: Grid, reach: int) -> Iterator[Array]:
         """For each step within a square, the `values` of the cells there. NaN is unmeasured."""
@@ -74,14 +77,11 @@ def cell_means(
         squares[: len(tracks)] = own**2
         # Picks so close together share their error, so their number does not lessen it.
         errors = np.sqrt(mean(squares))
-    line = mean(np.pad(tracks.track, (0, len(z) - len(tracks))))
     flown = np.ones(len(cells)) if extra_points is None else mean(np.arange(len(z)) < len(tracks))
     blunders = np.zeros(len(cells))
     if tracks.blunder is not None:
         blunders = mean(np.pad(tracks.blunder, (0, len(z) - len(tracks))))
-    return CellMeans(
-        cells, mean(z), np.searchsorted(cells, pairs), places, line, flown, blunders, errors
-    )
+    return CellMeans(cells, mean(z), np.searchsorted(cells, pairs), places, flown, blunders, errors)
 
 
 def check_on_grid(tracks: Tracks, grid: Grid) -> None:

@@ -205,11 +205,6 @@ def resample(
         np.interp(index + apart * track, centroid + apart * track[filled], mean(values))
         for values in (tracks.x, tracks.y, tracks.z)
     )
-    # That straight line cuts off part of the curvature, which is put back.
-    shift = np.zeros(len(z))
-    shift[filled] = np.abs(centroid - filled)
-    bend = np.nan_to_num(np.where(track[4:] == track[:-4], np.diff(z, 2)[1:-1], 0))
-    z[2:-2] -= bend * (shift * (1 - shift) / 2)[2:-2]
     z[counts == 0] = np.nan
     distance, province = (index - first[track]) * step, provinces.at(x, y)
     share = float(np.mean(1 / np.maximum(counts[filled], 1)))

@@ -28,8 +28,8 @@ _MOST_NAMED = 3
 
 def clean_picks(
     tracks: Tracks, grid: Grid, settings: Settings, progress: Progress
-) -> tuple[Tracks, Tracks, PickError]:
-    """The picks with their blunders marked, those without them, and the error that they show.
+) -> tuple[Tracks, PickError]:
+    """The picks less their blunders, which `blunder` keeps, and the error that they show.
 
     Without calibration the picks are taken as they are, as in the paper, and the user is only told.
     """
@@ -39,13 +39,12 @@ def clean_picks(
     error, check = estimate_error(tracks, progress.muted())
     spike = _sheer(check.spike, tracks, error)
     _warn_of_blunders(check, spike, progress)
-    cleaned = replace(tracks, z=tracks.z - spike - check.offset)
+    blunder = spike + check.offset
+    cleaned = replace(tracks, z=tracks.z - blunder, blunder=blunder if blunder.any() else None)
     _tell_error(error, cleaned, settings, progress)
     if settings.calibration == "none":
-        return tracks, tracks, NO_ERROR
-    if spike.any() or check.offset_flights:
-        tracks = replace(tracks, blunder=tracks.z - cleaned.z)
-    return tracks, cleaned, error
+        return replace(tracks, blunder=None), NO_ERROR
+    return cleaned, error
 
 
 def _sheer(spike: Array, tracks: Tracks, error: PickError) -> Array:

@@ -79,7 +79,7 @@ class Tracks:
         The elevation of the ice surface that was measured with each pick, in metres. NaN where
         there is none.
     blunder
-        By how many metres each pick is a spike, or on an offset flight. A run finds that itself.
+        What a run took off each pick as a spike or a flight's offset, in metres. Leave it out.
     """
 
     x: Array

@@ -120,16 +120,14 @@ class Tile:
             if not bounds:
                 return TileContents(rim, blocks.table(), is_measured, None, ())
             inside = self.core.select(picks.cells, grid.columns)[0]
-            conflicts = bounds.conflicts(
-                replace(picks, cells=picks.cells[inside], z=picks.z[inside])
-            )
+            conflicts = bounds.conflicts(picks.cells[inside], picks.as_picked[inside])
             counts = bounds.counts(self.core.slices)
             return TileContents(rim, blocks.table(), is_measured, counts, conflicts)
 
         def work(key: Draped | None, progress: Progress) -> TileContents | TileResiduals:
             if key is None:
                 return contents()
-            left, field = measured.z, np.zeros(len(self.probes), np.float32)
+            left, field = measured.data.z, np.zeros(len(self.probes), np.float32)
             if draped and (whole := draped(key, progress)) is not None:
                 left = measured.less(whole, key if isinstance(key, int) else None)
                 field = whole.take(self.probes)

@@ -92,7 +92,7 @@ class Tiles:
         self._roughness: tuple[ParameterMaps, Fields] | None = None
         self._gather_picks(progress.part(0, 0.9))
         if model.roughness:
-            profiles, _, maps = model.roughness
+            profiles, maps = model.roughness.profiles, model.roughness.maps
             overview = model_on(overview_grid(grid), maps, settings)
             fields = Fields.fitted(grid.shape, overview, settings, profiles, progress.part(0.9, 1))
             self._roughness, self.settings = (maps, fields), fields.settings
@@ -242,6 +242,7 @@ def _cut(model: FittedModel, grid: Grid) -> FittedModel:
         residuals=replace(picks, z=model.residuals.z[near]),
         trend=model.trend.around(grid) if isinstance(model.trend, Trend) else model.trend,
         anisotropy=model.anisotropy and model.anisotropy.around(grid, halo),
+        trial=None,
         roughness=None,
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.arrays import Array, resampled
 from ..core.grid import Grid
-from .operators import coarsened
+from ..core.operators import coarsened
 
 
 class Blocks:

@@ -8,7 +8,7 @@ far as it lowers the error on blocks of picks left out.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,30 +16,36 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import BedSimError
 from ..core.lattice import Lattice
+from ..core.operators import Smoother, filled_smoothly
 from ..core.progress import Progress
 from ..core.rasters import Sampled, filled_from_nearest
+from ..holdout.gains import Gain, rms
 from ..survey.tracks import Tracks
-from .gains import Gain, rms
+from .block_trial import BlockTrial, block_trial, trial_squares
 from .ice import Ice, Samples
-from .inner_folds import InnerFolds, block_side, inner_folds
 from .margin import Margin
-from .operators import Smoother, filled_smoothly
 from .regression import Ridge
-from .trend import Spread, Trend
+from .trend import Trend, TrendError
 from .undulations import undulations
 
 _LEAST_THICKNESS = 1.0
 # Shares of a block's side. The thickness that scales the undulations must be too smooth to give
 # away a block that is left out. A covariate may be right in its detail and wrong beyond it.
 _THICKNESS_WIDTH, _DETAIL_WIDTH = 0.75, 0.25
-# Waves that survive a Gaussian of this share of the side are wider than the blocks can test.
-_LONG_WAVES = 0.75
 
 
 class Sources(NamedTuple):
     surface: Sampled | None
     background: Sampled | None
     covariates: Sequence[Sampled]
+
+
+class TrendFit(NamedTuple):
+    """The `trend` is None if nothing adds to the background. The `trial` holds its errors."""
+
+    trend: Trend | None
+    gains: tuple[Gain, ...]
+    trial: BlockTrial | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +60,7 @@ class _Start:
 
 def fit_ice_trend(
     tracks: Tracks, ice: Ice, sources: Sources, threads: int, progress: Progress
-) -> tuple[Trend | None, tuple[Gain, ...]]:
-    """The trend, or None if nothing adds to the background, and what each input gained."""
+) -> TrendFit:
     samples = Samples.of(tracks, ice, sources.surface, sources.background)
     if samples is None:
         if sources.surface and ice.known.any() and ice.covered.any():
@@ -63,55 +68,34 @@ def fit_ice_trend(
                 f"No pick lies both on the ice and on the ice surface {sources.surface.name}, so "
                 "it gives no trend. Check the CRS and the extent of the surface and the outline."
             )
-        return None, ()
-    distances = samples.distances(ice.nodes.shape)
-    side = block_side(samples.row, samples.column, float(distances[ice.covered].mean()))
-    folds = inner_folds(samples.row, samples.column, side, threads, progress)
+        return TrendFit(None, (), None)
+    squares = trial_squares(samples, ice)
+    side = squares.side / ice.nodes.cell_size
+    trial = block_trial(samples, squares, ice.nodes.cell_size, threads, progress)
     start = _start(tracks, ice, samples, sources)
     progress.advance(0.3, "Fitting the trend")
-    offers = _offers(ice, samples, sources, start, side)
-    added, gains = _regress(offers, samples, folds, start, sources, progress)
+    candidates = _candidate_features(ice, samples, sources, start, side)
+    added, gains, trial = _regress(candidates, samples, trial, start, sources, progress)
     if added is None and start.margin is None:
-        return None, gains
+        return TrendFit(None, gains, trial)
 
     def lattice(values: Array) -> Lattice:
         return Lattice(ice.nodes, values.astype(np.float32))
 
     relief, residuals = start.relief, start.residuals
     if added is not None:
-        added = _anchored(added, ice, samples, start, side)
         relief, residuals = relief + added, residuals - samples.read(added)
     departures = spread = None
     if margin := start.margin:
-        doubt = margin.doubt(samples, residuals, distances)
-        length = margin.doubt_length * ice.nodes.cell_size
-        spread = Spread(lattice(margin.scale), lattice(doubt), length)
+        trend_sd = margin.trend_sd(samples, residuals, samples.distances(ice.nodes.shape))
+        length = margin.error_length * ice.nodes.cell_size
+        spread = TrendError(lattice(margin.scale), lattice(trend_sd), length)
         if not sources.background:
             departures = lattice(margin.departures(ice, samples, residuals))
     name = sources.background.name if sources.background else "trend"
     fill = lattice(ice.surface) if start.base and start.base is sources.surface else None
-    return Trend(name, start.base, fill, lattice(relief), departures, spread), gains
-
-
-def _anchored(added: Array, ice: Ice, samples: Samples, start: _Start, side: float) -> Array:
-    """What the regression adds, with as much of its long waves as the picks themselves bear out.
-
-    Blocks left out cannot test waves wider than they are, but a wide gap takes them in full.
-    """
-    # Where the first trend is a thickness, a change of level is a change of its factor.
-    level = start.relief if start.relief.any() else np.ones(added.shape, np.float32)
-    total, size = Smoother(ice.covered, added, level)(_LONG_WAVES * side)
-    long_waves = level * np.divide(total, size, out=np.zeros_like(total), where=abs(size) > 1e-3)
-    short_waves, unit = added - long_waves, samples.read(level)
-
-    def split(values: Array) -> tuple[Array, float]:
-        factor = float(np.sum(values * unit) / max(np.sum(unit**2), 1e-9))
-        return values - factor * unit, factor
-
-    wanted, wanted_level = split(start.residuals - samples.read(short_waves))
-    offered, offered_level = split(samples.read(long_waves))
-    share = float(np.clip(np.sum(wanted * offered) / max(np.sum(offered**2), 1e-9), 0, 1))
-    return short_waves + share * long_waves + (wanted_level - share * offered_level) * level
+    trend = Trend(name, start.base, fill, lattice(relief), departures, spread)
+    return TrendFit(trend, gains, trial)
 
 
 def _start(tracks: Tracks, ice: Ice, samples: Samples, sources: Sources) -> _Start:
@@ -126,7 +110,7 @@ def _start(tracks: Tracks, ice: Ice, samples: Samples, sources: Sources) -> _Sta
     return _Start(sources.surface, -margin.thickness, -residuals, margin)
 
 
-def _offers(
+def _candidate_features(
     ice: Ice, samples: Samples, sources: Sources, start: _Start, side: float
 ) -> Iterator[tuple[str, list[list[Array]]]]:
     """Each input's name, and its sets of features. Each set must prove itself."""
@@ -173,32 +157,35 @@ def _offers(
 
 
 def _regress(
-    offers: Iterator[tuple[str, list[list[Array]]]],
+    candidates: Iterator[tuple[str, list[list[Array]]]],
     samples: Samples,
-    folds: InnerFolds | None,
+    trial: BlockTrial | None,
     start: _Start,
     sources: Sources,
     progress: Progress,
-) -> tuple[Array | None, tuple[Gain, ...]]:
-    """What the offers add to the first trend, if anything, and their gains."""
-    # The margin's formula is always used, and is credited to the first offer.
+) -> tuple[Array | None, tuple[Gain, ...], BlockTrial | None]:
+    """What the inputs add to the first trend, if anything, their gains, and the errors left."""
+    # The margin's formula is always used, and is credited to the first input.
     granted = bool(start.margin) and not sources.background
-    if folds is None:
-        return None, tuple(Gain(name, granted and not n) for n, (name, _) in enumerate(offers))
-    ridge = Ridge(folds.misses @ start.residuals, folds.blocks)
+    if trial is None:
+        untried = [Gain(name, granted and not n) for n, (name, _) in enumerate(candidates)]
+        return None, tuple(untried), None
+    ridge = Ridge(trial.errors_of(start.residuals), trial.squares.numbers(trial.places))
     kept: list[Array] = []
-    gains, before = [], rms(folds.misses @ samples.z)
+    gains, before = [], rms(trial.errors)
     if sources.background:
-        gains.append(Gain("Background", True, before, before := rms(ridge.errors)))
-    for name, sets in offers:
+        gains.append(Gain("Background", True, before, rms(ridge.errors)))
+        before = rms(ridge.errors)
+    for name, sets in candidates:
         count = len(kept)
         for features in filter(None, sets):
             progress.pulse()
-            if ridge.add(np.array([folds.misses @ samples.read(part) for part in features]).T):
+            if ridge.add(np.array([trial.errors_of(samples.read(part)) for part in features]).T):
                 kept += features
-        gains.append(Gain(name, len(kept) > count or granted, before, before := rms(ridge.errors)))
-        granted = False
-    if not kept:
-        return None, tuple(gains)
-    terms = (np.float32(factor) * part for factor, part in zip(ridge.coefficients(), kept))
-    return np.asarray(sum(terms)), tuple(gains)
+        gains.append(Gain(name, len(kept) > count or granted, before, rms(ridge.errors)))
+        before, granted = rms(ridge.errors), False
+    added = None
+    if kept:
+        terms = (np.float32(factor) * part for factor, part in zip(ridge.coefficients(), kept))
+        added = np.asarray(sum(terms))
+    return added, tuple(gains), replace(trial, errors=ridge.errors)

@@ -11,12 +11,13 @@ from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
 from ..core.arrays import Array
+from ..core.bilinear import bilinear
 from ..core.grid import Grid
-from ..core.rasters import Sampled, bilinear
+from ..core.operators import Smoother, coarsening, filled_smoothly
+from ..core.rasters import Sampled
 from ..survey.cells import block_means
 from ..survey.provinces import cells_covered
 from ..survey.tracks import Tracks
-from .operators import Smoother, coarsening, filled_smoothly
 
 # Beyond so many cells the trend is worked out on coarser ones, which bounds its time and memory.
 _MOST_NODES = 2**21
@@ -84,12 +85,14 @@ class Ice:
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Means of the picks in each cell on the ice: their places in rows and columns, and values.
+    """Means of the picks in each cell on the ice: their rows and columns, and their values.
 
-    `base` is the background, or 0. `thickness` is NaN without a surface.
+    `places` are the same as complex metres. `base` is the background, or 0. `thickness` is NaN
+    without a surface.
     """
 
     cells: Array
+    places: Array
     row: Array
     column: Array
     z: Array
@@ -118,7 +121,7 @@ class Samples:
             np.clip(place - 0.5, 0, size - 1)
             for place, size in zip(nodes.place_of(x, y), nodes.shape)
         )
-        columns = nodes.cell_of(x, y), row, column, z, base, thickness
+        columns = nodes.cell_of(x, y), x + 1j * y, row, column, z, base, thickness
         return cls(*(values[keep] for values in columns)) if keep.any() else None
 
     @property

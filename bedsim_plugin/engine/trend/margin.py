@@ -16,9 +16,9 @@ import numpy as np
 from scipy import ndimage, sparse
 
 from ..core.arrays import Array, smooth_step
+from ..core.operators import Smoother, coarsened, coarsening, factorized, laplacian
+from ..holdout.squares import Squares
 from .ice import Ice, Samples
-from .inner_folds import blocks_of
-from .operators import Smoother, coarsened, coarsening, factorized, laplacian
 
 # L, in ice thicknesses: about as far as the drag of a valley's side is felt.
 _REACH_IN_THICKNESSES = 10
@@ -30,7 +30,7 @@ _SLOPE_POWER, _FLAT_SLOPE = -1 / 3, 0.03
 _SLOPE_WIDTH = 0.5
 # A cell at the edge has some of the rock's slope, but a narrow branch has no other cells.
 _EDGE_WEIGHT = 0.05
-# Errors grow more slowly than the thickness, since outlines and dates are in doubt too.
+# Errors grow more slowly than the thickness, since outlines and dates are uncertain too.
 _SPREAD_POWER = 0.5
 # Where psi reaches this, the ice is an ice sheet's; it is a valley's from so much below.
 _INLAND, _INLAND_FADE = 0.8, 0.4
@@ -45,9 +45,9 @@ _SMOOTH_LENGTH, _MEMORY_LENGTH = 0.6, 2.0
 # Against the bending of one cell, so that the departures all but pass through the picks.
 _PICK_WEIGHT = 100.0
 # The formula's usual relative error on a branch with no picks, and how many blocks that is worth.
-_USUAL_DOUBT, _USUAL_DOUBT_BLOCKS = 0.3, 5
+_USUAL_ERROR, _USUAL_ERROR_BLOCKS = 0.3, 5
 # In half-widths: the extent of such an error, and how far from the picks it is fully there.
-_DOUBT_LENGTH = 2.0
+_ERROR_LENGTH = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ class Margin:
         """
         factor = coarsening(ice.covered.sum(), _MOST_UNKNOWNS)
         covered = coarsened(ice.covered, factor) > 0
-        bending = laplacian(covered, zero_outside=False)
+        bending = laplacian(np.flatnonzero(covered), covered.shape)
         smooth, memory = (
             max(share * self.half_width / factor, 1) for share in (_SMOOTH_LENGTH, _MEMORY_LENGTH)
         )
@@ -111,22 +111,23 @@ class Margin:
         values[covered] = np.round(factorized(stiffness + sparse.diags(weights))(loads), 3)
         return self.scale * self.nearness * _refined(values, covered, factor, ice.covered.shape)
 
-    def doubt(self, samples: Samples, residuals: Array, distances: Array) -> Array:
+    def trend_sd(self, samples: Samples, residuals: Array, distances: Array) -> Array:
         """The standard error of the trend, in metres, which is 0 at the picks."""
-        blocks = blocks_of(samples.row, samples.column, self.doubt_length)
+        places = samples.column + 1j * samples.row
+        blocks = Squares.over(places, self.error_length).numbers(places)
         missed, expected = (
             np.bincount(blocks, values) / np.bincount(blocks)
             for values in (residuals, samples.read(self.thickness))
         )
         seen = np.sum(missed**2) / max(np.sum(expected**2), 1e-9)
-        trust = len(missed) / (len(missed) + _USUAL_DOUBT_BLOCKS)
-        share = math.sqrt(trust * seen + (1 - trust) * _USUAL_DOUBT**2)
-        return share * self.thickness * self.nearness * smooth_step(distances / self.doubt_length)
+        trust = len(missed) / (len(missed) + _USUAL_ERROR_BLOCKS)
+        share = math.sqrt(trust * seen + (1 - trust) * _USUAL_ERROR**2)
+        return share * self.thickness * self.nearness * smooth_step(distances / self.error_length)
 
     @property
-    def doubt_length(self) -> float:
+    def error_length(self) -> float:
         """In cells."""
-        return _DOUBT_LENGTH * self.half_width
+        return _ERROR_LENGTH * self.half_width
 
 
 def _screened_poisson(covered: Array, inwards: Array, reach: float) -> Array:
@@ -134,7 +135,8 @@ def _screened_poisson(covered: Array, inwards: Array, reach: float) -> Array:
     coarse = coarsened(covered, factor) >= 0.5
     psi = np.zeros(coarse.shape)
     if count := int(coarse.sum()):
-        matrix = (reach / factor) ** 2 * laplacian(coarse, True) + sparse.identity(count)
+        bending = laplacian(np.flatnonzero(coarse), coarse.shape, zero_outside=True)
+        matrix = (reach / factor) ** 2 * bending + sparse.identity(count)
         psi[coarse] = np.round(factorized(matrix)(np.ones(count)), 6)
     if factor > 1:
         psi = _refined(psi, np.ones(coarse.shape, bool), factor, covered.shape)

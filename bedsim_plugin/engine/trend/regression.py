@@ -10,7 +10,7 @@ from ..core.arrays import Array, product
 _PENALTIES = 10.0 ** np.arange(1, -4.1, -0.5)
 _GROUPS = 10
 # A gain counts only for what it exceeds so many of its standard errors.
-_PROOF = 2.0
+_MIN_Z_SCORE = 2.0
 
 
 class Ridge:
@@ -40,7 +40,7 @@ class Ridge:
             fits = np.linalg.solve(squares + np.diag(tried), crosses[..., None])[..., 0]
             errors = self._misses - np.sum(joined * fits[groups], axis=1)
             gains = np.bincount(self._blocks, before**2 - errors**2)
-            if (proven := gains.sum() - _PROOF * gains.std() * len(gains) ** 0.5) > best:
+            if (proven := gains.sum() - _MIN_Z_SCORE * gains.std() * len(gains) ** 0.5) > best:
                 best, penalties, self.errors = proven, tried, errors
         if best > 0:
             self._features, self._penalties = joined, penalties

@@ -1,8 +1,7 @@
 """The fitted trend: a raster like a background, with the size of its errors.
 
-    bed = trend + scale U + doubt G + I(data - all these)
-
-U is the field that the statistics give, and G a smooth field of unit variance.
+Where the ice has a margin, a member's random field U is the statistics' field times `scale`, plus
+a smooth field with the standard deviation `trend_sd`.
 """
 
 from __future__ import annotations
@@ -21,7 +20,7 @@ from ..survey.tracks import Tracks
 from .blocks import Blocks
 
 _STREAM, _COMMON_STREAM = 21, 22
-# The share of the doubt's variance that all branches of a member have in common.
+# The share of the trend's error variance that all branches of a member have in common.
 _COMMON_SHARE = 0.3
 # A pick at the very margin must not be blown up by the scale.
 _LEAST_SCALE = 0.3
@@ -32,23 +31,23 @@ _BLOCKS_IN_WIDTH = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class TrendError:
     """The `scale` of the residuals, and the trend's own error in metres, `length` metres wide."""
 
     scale: Lattice
-    doubt: Lattice
+    trend_sd: Lattice
     length: float
 
     def error(self, whole: Grid, seed: int, member: int) -> Lattice:
         """One member's error of the trend."""
-        nodes = self.doubt.nodes
+        nodes = self.trend_sd.nodes
         # A B-spline of noise stays correlated over two of its nodes.
         rows, columns = (
             2 * way / self.length for way in (whole.north - nodes.y, nodes.x - whole.west)
         )
         error = (1 - _COMMON_SHARE) ** 0.5 * smooth_noise(seed, member, rows, columns, _STREAM)
         error += _COMMON_SHARE**0.5 * white_noise(seed, member, 0, 0, (1, 1), _COMMON_STREAM)
-        return Lattice(nodes, self.doubt.values * error)
+        return Lattice(nodes, self.trend_sd.values * error)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +62,7 @@ class Trend:
     fill: Lattice | None
     relief: Lattice
     departures: Lattice | None = None
-    spread: Spread | None = None
+    spread: TrendError | None = None
 
     def at(self, x: Array, y: Array) -> Array:
         values = sum(_at(part, x, y) for part in (self.relief, self.departures) if part)
@@ -121,7 +120,9 @@ class Trend:
 
         spread = self.spread
         if spread:
-            spread = Spread(spread.scale.around(grid), spread.doubt.around(grid), spread.length)
+            spread = TrendError(
+                spread.scale.around(grid), spread.trend_sd.around(grid), spread.length
+            )
         relief = self.relief.around(grid, 2 * grid.cell_size)
         return Trend(self.name, self.base, cut(self.fill), relief, cut(self.departures), spread)
 

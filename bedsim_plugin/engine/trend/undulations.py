@@ -12,8 +12,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.operators import Smoother, filled_smoothly
 from .ice import Ice
-from .operators import Smoother, filled_smoothly
 
 # Gaussian widths, in ice thicknesses. Ice passes on little of the relief below its own thickness.
 _WIDTHS = 2.0 ** np.arange(-2, 4)

@@ -19,6 +19,8 @@ from ..core.progress import UNHEARD, Progress
 from ..core.rasters import GridValues
 from ..core.settings import SETTINGS, Setting
 from ..core.threads import available_threads
+from ..holdout.folds import KINDS, deal_folds, group_picks, name_fold, remaining
+from ..holdout.scores import PointScores, Scores, ScoreSheet
 from ..interpolation.spline import Spline
 from ..method.defaults import choose_grid, survey_settings
 from ..method.inputs import INPUTS, checked_inputs, takes_inputs
@@ -29,8 +31,6 @@ from ..survey.provinces import Provinces
 from ..survey.tracks import Points, Tracks
 from ..tiles.sample import describe_sample, sample_of
 from .along_lines import read_undamped, summed_squares
-from .folds import KINDS, deal_folds, group_picks, name_fold, remaining
-from .scores import PointScores, Scores, ScoreSheet
 from .trials import REALIZATIONS, USUAL_REALIZATIONS, Trials
 
 _BLOCK_IN_SPACINGS = 2

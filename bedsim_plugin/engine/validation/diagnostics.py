@@ -13,12 +13,31 @@ from ..core.arrays import Array
 from ..core.moments import Moments
 from ..core.progress import Progress
 from ..fields.iteration import iterates
+from ..holdout.gains import rms
+from ..holdout.profiles import spline_errors
+from ..method.model import FittedModel
 from ..method.workings import Workings
-from ..statistics.model import SpreadCheck
+from ..statistics.tension import PLAIN_TENSION, length_for
 from .fit_curves import FitCurve, fit_curves
 from .variograms import Variograms
 
 PERCENTS = 5, 25, 50, 75, 95
+
+
+class SpreadCheck(NamedTuple):
+    """How the model did on so many `samples` left out.
+
+    The 90 % interval held these shares of those within `near` metres of the kept picks, and
+    beyond `far`. The rms errors are those of its spline and of a plain one, in metres.
+    """
+
+    samples: int
+    near: float
+    far: float
+    held_near: float
+    held_far: float
+    rmse: float
+    plain_rmse: float
 
 
 class LongProfile(NamedTuple):
@@ -70,7 +89,6 @@ def diagnose(workings: Workings, most_members: int, progress: Progress) -> Diagn
     tracks, ensemble = workings.interpolator.model.picks, workings.ensemble
     grid, settings = ensemble.grid, ensemble.settings
     model = workings.interpolator.model
-    check = model.fitted_roughness.maps.check
     smooth = workings.interpolator.surface(progress)
     courses, without = [], smooth
     # A thickness has no sills.
@@ -103,8 +121,22 @@ def diagnose(workings: Workings, most_members: int, progress: Progress) -> Diagn
             for course, members in zip(courses, zip(*floors))
         ],
         (min(ends), max(ends)),
-        check(progress) if check else None,
+        _spread_check(model, progress),
     )
+
+
+def _spread_check(model: FittedModel, progress: Progress) -> SpreadCheck | None:
+    """None without calibration."""
+    roughness, settings = model.fitted_roughness, model.settings
+    if roughness.trial is None:
+        return None
+    holdout, held, rmse = roughness.trial
+    distance = holdout.distances
+    near, far = np.quantile(distance, [1 / 3, 2 / 3]).tolist()
+    held_near, held_far = float(held[distance <= near].mean()), float(held[distance >= far].mean())
+    plate_length = length_for(PLAIN_TENSION, settings.cell_size)
+    plain, _ = spline_errors(holdout, roughness.profiles, plate_length, settings.threads, progress)
+    return SpreadCheck(len(held), near, far, held_near, held_far, rmse, rms(plain))
 
 
 def _convergence(workings: Workings, filled: Array, progress: Progress) -> Convergence:

@@ -15,11 +15,11 @@ from ..core.grid import Grid
 from ..core.options import Options, like, option
 from ..core.progress import UNHEARD, Progress
 from ..core.settings import RUN_SETTINGS, SETTINGS, Setting, checked
+from ..holdout.scores import Scores, ScoreSheet
 from ..method.inputs import takes_inputs
 from ..survey.provinces import cells_covered
 from ..survey.tracks import Tracks
 from .flying import fly, lines_of, parallel_lines
-from .scores import Scores, ScoreSheet
 from .trials import REALIZATIONS, USUAL_REALIZATIONS, Trials
 
 SPACINGS = Setting(

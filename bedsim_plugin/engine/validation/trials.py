@@ -51,7 +51,8 @@ class Trials:
 
         inner = Progress(listen)
         try:
-            model = fit(make_case(tracks, self._grid, self._inputs), inner.part(0, 0.25))
+            case = make_case(tracks, self._grid, self._inputs)
+            model = fit(case, inner.part(0, 0.25))
             ensemble = workings_of(model, inner.part(0.25, 0.4)).ensemble
             with closing(ensemble.members(inner.part(0.4, 1))) as beds:
                 yield from beds

@@ -11,10 +11,10 @@ from shapely.ops import unary_union
 
 from ...engine.analysis.volumes import IceVolume
 from ...engine.core.arrays import Array
+from ...engine.core.bilinear import bilinear
 from ...engine.core.errors import BedSimError
 from ...engine.core.grid import Grid
 from ...engine.core.progress import Progress
-from ...engine.core.rasters import bilinear
 from ...engine.survey.provinces import valid_area
 from .. import crs as systems
 from ..placing.atomic import PathLike

@@ -10,10 +10,11 @@ import numpy as np
 from osgeo import gdal
 
 from ...engine.core.arrays import Array, weight_matrix
+from ...engine.core.bilinear import bilinear
 from ...engine.core.errors import BedSimError
 from ...engine.core.grid import Grid
 from ...engine.core.progress import Progress
-from ...engine.core.rasters import bilinear, cubic
+from ...engine.core.rasters import cubic
 from ...engine.core.windows import Window
 from .. import crs as systems
 from .reading.opened import OpenedRaster

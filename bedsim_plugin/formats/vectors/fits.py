@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple
+from typing import Any
 
 import numpy as np
 from shapely.geometry import MultiLineString
@@ -14,7 +16,7 @@ from ...engine.statistics.fits import samples_of
 from ...engine.statistics.model import Fit
 from ...engine.statistics.von_karman import fractal_dimension
 from ...engine.survey.profiles import Profiles
-from ..provenance import provenance
+from ..provenance import provenance, recorded_settings
 from .layer import Layer
 from .records import Records
 
@@ -29,7 +31,11 @@ _FIELDS: dict[str, type] = {
 }
 
 
-def fit_records(fits: Sequence[Fit], profiles: Profiles, crs: str, settings: Settings) -> Records:
+def fit_records(
+    fits: Sequence[Fit], profiles: Profiles, crs: str, settings: Settings, given: Mapping[str, Any]
+) -> Records:
+    """The settings that were `given` go in a field, since few formats keep a layer's metadata."""
+    chosen = json.dumps(given, separators=(",", ":"))
     points = np.column_stack([profiles.x, profiles.y])
     rows = []
     for fit in fits:
@@ -39,9 +45,15 @@ def fit_records(fits: Sequence[Fit], profiles: Profiles, crs: str, settings: Set
         lines = MultiLineString([run for run in runs if len(run) > 1]).simplify(profiles.step / 4)
         geometry = MultiLineString(list(getattr(lines, "geoms", [lines])))
         rows.append(
-            (geometry.wkb, (*astuple(fit)[: len(_FIELDS)], float(fractal_dimension(fit.nu))))
+            (
+                geometry.wkb,
+                (*astuple(fit)[: len(_FIELDS)], float(fractal_dimension(fit.nu)), chosen),
+            )
         )
-    fields, metadata = {**_FIELDS, "D": float}, provenance("covariance fits", settings)
+    fields, metadata = (
+        {**_FIELDS, "D": float, "settings": str},
+        provenance("covariance fits", settings),
+    )
     return Records("fits", "MultiLineString", crs, fields, len(rows), rows, metadata)
 
 
@@ -58,3 +70,11 @@ def read_fits(layer: Layer) -> list[Fit]:
         except ValueError as error:
             raise BedSimError(f"{layer.source} has a value that is no number: {error}.") from error
     return fits
+
+
+def settings_of_fits(layer: Layer) -> dict[str, Any]:
+    """Those that were given to "Fit covariance". Fits without that field show their estimator."""
+    rows = [values for _, values in layer.records("settings", "track")]
+    if text := next((row["settings"] for row in rows if row["settings"]), None):
+        return recorded_settings({"BEDSIM_SETTINGS": text}, layer.source)
+    return {"estimator": "covariance"} if any(int(row["track"]) >= 0 for row in rows) else {}

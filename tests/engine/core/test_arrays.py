@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import fft, ndimage
 
-from bedsim.bedsim_plugin.engine.core.arrays import bilinear, resampled
+from bedsim.bedsim_plugin.engine.core.arrays import look_up, resampled
 from bedsim.bedsim_plugin.engine.core.noise import white_noise
 from bedsim.bedsim_plugin.engine.core.strips import Filters
 from bedsim.bedsim_plugin.engine.core.windows import Window
@@ -39,8 +39,8 @@ def test_bilinear_matches_scipy_inside_the_table_and_beyond(shape):
     random = np.random.default_rng(0)
     tables, places = random.normal(size=shape), random.uniform(-2, 9, (2, 300, 250))
     expected = [ndimage.map_coordinates(one, places, order=1, mode="nearest") for one in tables]
-    assert np.abs(bilinear(tables, *places) - expected).max() < 1e-5
-    assert np.isnan(bilinear(tables, np.array([np.nan, 0]), np.array([0, np.nan]))).all()
+    assert np.abs(look_up(tables, *places) - expected).max() < 1e-5
+    assert np.isnan(look_up(tables, np.array([np.nan, 0]), np.array([0, np.nan]))).all()
 
 
 def test_resampled_layers_are_cubic_b_splines_across_bands():

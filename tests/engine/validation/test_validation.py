@@ -8,9 +8,9 @@ from shapely.geometry import box
 from support import CRS, Listener, fly, on, rough_bed, square_grid
 
 import bedsim
+from bedsim.bedsim_plugin.engine.holdout.folds import deal_folds, group_picks, remaining
+from bedsim.bedsim_plugin.engine.holdout.scores import ScoreSheet
 from bedsim.bedsim_plugin.engine.validation.along_lines import read_undamped
-from bedsim.bedsim_plugin.engine.validation.folds import deal_folds, group_picks, remaining
-from bedsim.bedsim_plugin.engine.validation.scores import ScoreSheet
 
 GRID = square_grid(96)
 BED = rough_bed(96, 50, 20, 0.8)

@@ -1,4 +1,4 @@
-"""Which picks are left out together, and the survey that remains."""
+"""Which picks a validation leaves out together, and the survey that remains."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import BedSimError
 from ..survey.tracks import Tracks
+from .squares import Squares
 
 KINDS = "lines", "flights", "blocks"
 ALWAYS_KEPT = -1
@@ -25,8 +26,8 @@ def group_picks(tracks: Tracks, kind: str, block_size: float) -> Array:
                 "or leave out lines or blocks."
             )
         return flight
-    column, row = (((part - part.min()) // block_size) for part in (tracks.x, tracks.y))
-    return np.unique(row * (column.max() + 1) + column, return_inverse=True)[1]
+    places = tracks.x + 1j * tracks.y
+    return Squares(complex(tracks.x.min(), tracks.y.min()), block_size).numbers(places)
 
 
 def deal_folds(group: Array, on_grid: Array, folds: int, kind: str) -> Array:

@@ -9,26 +9,31 @@ import numpy as np
 from scipy import fft, sparse
 from scipy.sparse.linalg import splu
 
-from ..core.arrays import Array
+from .arrays import Array
 
 # Where the weights add up to less than this, a weighted mean fades to 0.
 _LEAST_WEIGHT = 1e-3
 
 
-def laplacian(mask: Array, zero_outside: bool) -> sparse.csr_matrix:
-    """Minus the five-point Laplacian on the cells of `mask`, in row-major order.
+def laplacian(
+    cells: Array, shape: tuple[int, ...], zero_outside: bool = False
+) -> sparse.csr_matrix:
+    """Minus the five-point Laplacian on the sorted flat indices `cells` of a grid.
 
-    Nothing flows across the edge of the array, nor across that of the mask unless the values
-    are `zero_outside` it.
+    Nothing flows across the edge of the grid, nor out of the cells unless the values are
+    `zero_outside` them.
     """
-    down, across = (sparse.diags([-1.0, 1.0], [0, 1], (size - 1, size)) for size in mask.shape)
-    rows, columns = map(sparse.identity, mask.shape)
-    steps = sparse.vstack([sparse.kron(down, columns), sparse.kron(rows, across)], format="csc")
-    steps = steps[:, np.flatnonzero(mask)].tocsr()
-    steps.eliminate_zeros()
-    if not zero_outside:
-        steps = steps[np.diff(steps.indptr) == 2]
-    return (steps.T @ steps).tocsr()
+    count, (rows, columns) = len(cells), np.divmod(cells, shape[1])
+    links = sparse.csr_matrix((count, count))
+    for step, has_next in (1, columns < shape[1] - 1), (shape[1], rows < shape[0] - 1):
+        after = np.minimum(np.searchsorted(cells, cells + step), count - 1)
+        own = np.flatnonzero(has_next & (cells[after] == cells + step))
+        links += sparse.csr_matrix((np.ones(len(own)), (own, after[own])), (count, count))
+    links += links.T
+    neighbours = np.diff(links.indptr)
+    if zero_outside:
+        neighbours = np.sum([rows > 0, rows < shape[0] - 1, columns > 0, columns < shape[1] - 1], 0)
+    return (sparse.diags(neighbours.astype(float)) - links).tocsr()
 
 
 def factorized(matrix: sparse.spmatrix) -> Callable[[Array], Array]:
