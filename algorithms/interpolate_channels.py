@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from ..bedsim_plugin.engine.channels.network import channel_surface
 from ..bedsim_plugin.engine.core.errors import BedSimError
-from ..bedsim_plugin.engine.interpolation.interpolator import channel_surface
 from ..bedsim_plugin.engine.method.ensemble import Surface
 from ..bedsim_plugin.engine.method.fitting import fit_residuals
 from ..bedsim_plugin.formats.ensembles.beds import write_surface

@@ -18,7 +18,8 @@ class ProposeChannels(Algorithm):
     heeds, and a score: how much of a crossing's depth its neighbours foretell when it is left out.
     The result is an ordinary channel layer to accept or edit.
 
-    An ice surface and a velocity count as far as they follow the bed along the tracks.
+    An ice surface and a velocity count as far as they follow the bed along the tracks. No
+    proposal crosses a ridge that a track shows, or runs along one of the channels that you give.
     """
 
     title = "Propose channels"
@@ -29,7 +30,7 @@ class ProposeChannels(Algorithm):
         return [
             *p.tracks(),
             p.layer("SECTIONS", "Cross-sections", p.LINES, help, optional=True),
-            *map(p.source, ("ice_surface", "velocity", "velocity_y")),
+            *map(p.source, ("channels", "ice_surface", "velocity", "velocity_y")),
             p.crs(),
             *p.options(LINK_SETTINGS),
             p.vector_output("Proposed channels", p.LINES, "Centre lines and edges."),

@@ -15,7 +15,8 @@ from ..formats.vectors.records import vector_driver, write_records
 from ..formats.vectors.sections import read_cross_sections, write_cross_sections
 from .arguments import add_command, add_option, add_output, add_tracks, flag, tracks_from
 
-_ICE = {
+_PROPOSAL_INPUTS = {
+    "channels": "those that are traced already, along which nothing is proposed",
     "ice_surface": "a raster in metres, which counts as far as it follows the bed on the tracks",
     "velocity": "its components x and y, as two bands or two rasters; the speed counts likewise",
     "velocity_y": SOURCES["velocity_y"].help,
@@ -33,7 +34,7 @@ def add_commands(verbs: Any) -> None:
     add_output(command, "OUT.gpkg", "a channel layer, for --channels")
     add_tracks(command)
     help = "propose only networks through these cross-sections (default: search all ground)"
-    for name, text in {"sections": help, **_ICE}.items():
+    for name, text in {"sections": help, **_PROPOSAL_INPUTS}.items():
         command.add_argument(flag(name), metavar="FILE", help=text)
     for name, setting in LINK_SETTINGS.items():
         add_option(command, name, setting)
@@ -53,7 +54,7 @@ def candidates(options: Namespace, progress: Progress) -> None:
 def propose(options: Namespace, progress: Progress) -> None:
     """Propose a network of channels, each with a probability, a position error and a score."""
     vector_driver(options.output)
-    files = {name: getattr(options, name) for name in _ICE}
+    files = {name: getattr(options, name) for name in _PROPOSAL_INPUTS}
     check_outputs(
         [options.output], filter(None, [*options.tracks, options.sections, *files.values()])
     )

@@ -49,8 +49,9 @@ class Suggestions:
         def work(inputs: RunInputs, progress: Progress) -> Any:
             tracks, marked = inputs.survey.tracks, list(inputs.drawn.sections.values())
             given = inputs.given(progress.part(0, 0))
-            ice = {name: given.get(name) for name in ("ice_surface", "velocity")}
-            return propose_channels(tracks, marked or None, progress=progress, **ice)
+            wanted = "channels", "ice_surface", "velocity"
+            known = {name: given[name] for name in wanted if name in given}
+            return propose_channels(tracks, marked or None, progress=progress, **known)
 
         self._start("channels", work, self._proposals.offer)
 

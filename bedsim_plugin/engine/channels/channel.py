@@ -84,14 +84,19 @@ class Channel:
         object.__setattr__(self, "edges", tuple(edges))
 
     @property
+    def share(self) -> float:
+        """Its probability, or 1 without one."""
+        return 1.0 if self.probability is None else self.probability
+
+    @property
     def is_certain(self) -> bool:
         """Whether every member has it, just where it was traced."""
-        return self.probability in (None, 1) and not self.position_error
+        return self.share == 1 and not self.position_error
 
     @property
     def is_likely(self) -> bool:
         """Whether so many members have it that its walls are no part of the ground's roughness."""
-        return self.probability is None or self.probability >= _LIKELY
+        return self.share >= _LIKELY
 
 
 @dataclass(frozen=True, eq=False)

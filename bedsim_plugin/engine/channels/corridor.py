@@ -94,8 +94,8 @@ def _junction(tip: Array, own: Corridor, corridors: list[Corridor]) -> tuple[int
     for number, other in enumerate(corridors):
         if other is own or _is_far(tip, other.bounds, own.half_width):
             continue
-        # A doubtful hollow in the floor of a trough is no tributary of it.
-        if not own.channel.is_certain and other.outline.contains(LineString(own.channel.center)):
+        # A hollow in the floor of a trough is no tributary of it.
+        if other.outline.contains(LineString(own.channel.center)):
             continue
         if other.outline.distance(Point(tip)) <= own.half_width / 2:
             along, offset = other.center.project(tip[None])

@@ -1,157 +1,166 @@
-"""All channels on one grid, as a linear map from the cell means (Goff et al. 2014, section 4.1)."""
+"""All channels on one grid, as their crossings show them."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from ..core.arrays import Array
+from ..core.errors import BedSimError
 from ..core.grid import Grid
-from ..core.progress import Progress
-from ..survey.cells import CellMeans
-from ..survey.provinces import contains
+from ..core.progress import UNHEARD, Progress
+from ..core.windows import Window
+from ..survey.cells import cell_means, check_on_grid
 from ..survey.tracks import Tracks
 from .channel import Channel
-from .coordinates import ChannelCells, channel_cells
-from .corridor import Corridor, make_corridors
-from .lines import Line, along_weights, crossed_lines, fill_weights, knot_weights
+from .shape import ChannelShape, channel_shapes, drop_to_trunks
+from .spread import LAG_IN_SPACINGS
+
+# How far across a share is whole, and where it ends: the floor's, that of the crossings'
+# elevations, and that of the channel as a whole. The paper follows the elevations that far.
+_FLOOR, _FOLLOWED, _WHOLE = (0.3, 1.0), (0.5, 1.3), (1.0, 1.5)
+# On the edges, a crossing tells as much as a pick that is this share as far away. With no
+# sharpness to the walls, it is that of the second.
+_REMOTENESS = 0.45, 2.0
+# Where a tributary's floor cuts through the trunk's wall, the floor counts this much more.
+_FLOOR_PRIORITY = 50
 
 
 @dataclass(frozen=True, eq=False)
 class ChannelNetwork:
-    """Sorted flat indices of the cells in any channel, and how to get their elevations.
+    """Values at the sorted flat indices `cells`, which lie in and around the `channels`.
 
-    `held` marks the cells that the smooth surface must pass through. The others border a track
-    or another channel, and the spline joins the two there without a step.
+    Parameters
+    ----------
+    relief
+        The valleys' depth under the ground beside them, as a negative height in metres.
+    elevation, pull
+        The elevations carried along from the crossings, and the share of them that a bed takes.
+    remoteness
+        A pick that is nearer than so many cells tells more of the cell than the crossings do.
+    cover, log_spread
+        How much of the cell is channel, and the log of its spread over the ground's usual one.
+    floors
+        For each channel: positions in `cells`, and how much of each is its floor, from 0 to 1.
     """
 
+    channels: Sequence[Channel]
     cells: Array
-    held: Array
-    _knots: sparse.csr_matrix
-    _fill: sparse.csr_matrix
+    relief: Array
+    elevation: Array
+    pull: Array
+    remoteness: Array
+    cover: Array
+    log_spread: Array
+    floors: Sequence[tuple[Array, Array]]
 
-    def __call__(self, measured: Array) -> Array:
-        return self._fill @ (self._knots @ measured)
+    def within(self, window: Window, columns: int) -> ChannelNetwork:
+        """Its part in a window of a grid so many `columns` wide."""
+        chosen, cells = window.select(self.cells, columns)
+        position = np.full(len(self.cells), -1)
+        position[chosen] = np.arange(len(cells))
+        floors = []
+        for slots, share in self.floors:
+            kept = position[slots] >= 0
+            floors.append((position[slots][kept], share[kept]))
+        names = "relief", "elevation", "pull", "cover", "remoteness", "log_spread"
+        values = {name: getattr(self, name)[chosen] for name in names}
+        return replace(self, cells=cells, floors=floors, **values)
 
-
-def crossed_channels(
-    channels: Sequence[Channel], tracks: Tracks, data: CellMeans, grid: Grid, progress: Progress
-) -> tuple[list[Corridor], dict[int, ChannelCells], dict[int, list[Line]]]:
-    """All corridors and, by number, the cells and lines of those that a track crosses."""
-    corridors = make_corridors(channels, tracks.line_spacing, progress)
-    frames: dict[int, ChannelCells] = {}
-    lines: dict[int, list[Line]] = {}
-    for number, corridor in enumerate(corridors):
-        progress.advance(number / len(corridors), "Interpolating channels")
-        frame = channel_cells(corridor, grid)
-        crossed = crossed_lines(frame, data, grid.cell_size)
-        if any(line.across == 0 for line in crossed):
-            frames[number], lines[number] = frame, crossed
-        else:
-            _report_uncrossed(corridor, frame, tracks, grid, progress)
-    return corridors, frames, lines
-
-
-def channel_network(
-    channels: Sequence[Channel], tracks: Tracks, data: CellMeans, grid: Grid, progress: Progress
-) -> ChannelNetwork | None:
-    """Where channels overlap, the one that is lowest in the data wins, for every realization."""
-    corridors, frames, lines = crossed_channels(channels, tracks, data, grid, progress)
-    if not lines:
-        return None
-    lines = {
-        number: joined_to_trunks(corridors, number, lines, data.z, grid.cell_size)
-        for number in lines
-    }
-
-    fills = [
-        fill_weights(lines[number], frame.along[frame.inside], frame.across[frame.inside])
-        for number, frame in frames.items()
-    ]
-    fill = sparse.block_diag(fills, format="csr")
-    knots = knot_weights([line for channel in lines.values() for line in channel])
-    cells = np.concatenate([frame.cells[frame.inside] for frame in frames.values()])
-    on_axis = np.concatenate([frame.on_axis[frame.inside] for frame in frames.values()])
-    owner = np.repeat(np.arange(len(fills)), [block.shape[0] for block in fills])
-    lowest_first = np.lexsort((fill @ (knots @ data.z), cells))
-    winner = lowest_first[np.diff(cells[lowest_first], prepend=-1) != 0]
-    held = on_axis[winner] | ~_on_seam(cells[winner], owner[winner], data, grid)
-    return ChannelNetwork(cells[winner], held, knots, fill[winner])
+    def on(self, grid: Grid, values: Array) -> Array:
+        """Values at its cells as a whole grid, with 0 elsewhere."""
+        whole = np.zeros(grid.shape, np.float32)
+        whole.put(self.cells, values)
+        return whole
 
 
-def certain_network(
-    channels: Sequence[Channel], tracks: Tracks, data: CellMeans, grid: Grid, progress: Progress
-) -> ChannelNetwork | None:
-    """That of the channels which all members share. With others, `open_channels` reports faults."""
-    certain = [channel for channel in channels if channel.is_certain]
-    heard = progress if len(certain) == len(channels) else progress.muted()
-    return channel_network(certain, tracks, data, grid, heard)
+def join_channels(
+    shapes: dict[int, ChannelShape],
+    log_ratios: Sequence[Array] | None,
+    tracks: Tracks,
+    as_paper: bool,
+) -> ChannelNetwork:
+    """Where channels overlap, the lowest floor wins. Without `log_ratios`, all is as rough."""
+    cells = np.unique(np.concatenate([shape.frame.cells for shape in shapes.values()]))
+    relief, elevation, remoteness, log_spread = (_WeightedMean(len(cells)) for _ in range(4))
+    cover, floors = np.zeros(len(cells)), []
+    for count, (number, shape) in enumerate(shapes.items()):
+        slots, drop = np.searchsorted(cells, shape.frame.cells), drop_to_trunks(shapes, number)
+        floor, whole = shape.share(*_FLOOR), shape.share(*_WHOLE)
+        # Each channel sees all of a valley, so the deepest leads, and they do not add up.
+        depth = shape.relief(tracks.line_spacing) + drop * whole
+        relief.add(slots, depth, depth**2)
+        own, pull = shape.elevation() + drop, whole if as_paper else shape.share(*_FOLLOWED)
+        elevation.add(slots, own, pull)
+        gap = np.maximum(shape.gap() / shape.cell_size, 1)
+        if not as_paper:
+            share = np.interp(1 - shape.sharpness, [0, 1], _REMOTENESS)
+            remoteness.add(slots, share * shape.frame.aside * gap, pull)
+        if log_ratios:
+            # The gap of a cell that lies the ground's lag from the nearest of two crossings.
+            usual_gap = LAG_IN_SPACINGS * tracks.line_spacing / shape.cell_size / 1.5
+            logs = log_ratios[count] + np.log(gap / usual_gap) / 2
+            log_spread.add(slots, logs, whole * (1 + _FLOOR_PRIORITY * floor**2))
+        cover[slots] = np.maximum(cover[slots], whole)
+        floors.append((slots[floor > 0], floor[floor > 0], own[floor > 0]))
 
-
-def _report_uncrossed(
-    corridor: Corridor, frame: ChannelCells, tracks: Tracks, grid: Grid, progress: Progress
-) -> None:
-    name = corridor.channel.name
-    outside = grid.cell_of(tracks.x, tracks.y) < 0
-    if contains(corridor.outline, tracks.x[outside], tracks.y[outside]).any():
-        if frame.inside.any():
-            progress.warn(
-                f'Tracks cross channel "{name}" only outside the extent, so it is left out.'
-            )
-        return
-    progress.warn(
-        f'No track crosses the centre line of channel "{name}", so its depth is unknown and it is '
-        "left out. Extend it across a track, check its CRS, or delete it."
+    blend, lowest = elevation.result(), elevation.result()
+    for slots, floor, own in floors:
+        lowest[slots] = np.minimum(lowest[slots], blend[slots] + floor * (own - blend[slots]))
+    sign = -1 if tracks.quantity == "thickness" else 1
+    return ChannelNetwork(
+        channels=[shape.corridor.channel for shape in shapes.values()],
+        cells=cells,
+        relief=sign * relief.result(),
+        elevation=sign * lowest,
+        pull=np.minimum(elevation.weights, 1),
+        remoteness=remoteness.result(),
+        cover=cover,
+        log_spread=log_spread.result() if log_ratios else np.full(len(cells), np.inf),
+        floors=[(slots, floor) for slots, floor, _ in floors],
     )
 
 
-def joined_to_trunks(
-    corridors: Sequence[Corridor],
-    number: int,
-    lines: dict[int, list[Line]],
-    z: Array,
-    cell_size: float,
-) -> list[Line]:
-    """Lower a tributary from its last crossing to the floor of the trunk, instead of hanging."""
-    corridor, own = corridors[number], lines[number]
-    for trunk, mouth in zip(corridor.trunks, (0.0, corridor.center.length)):
-        if trunk is None or trunk not in lines:
-            continue
-        junction = corridors[trunk].center.project(corridor.center.at(mouth)[None]).along
-        drop = _floor(lines[trunk], junction) - _floor(own, np.array([mouth]))
-        if (drop @ z)[0] < 0:
-            own = [_with_end_knot(line, mouth, drop, cell_size) for line in own]
-    return own
+class _WeightedMean:
+    def __init__(self, count: int) -> None:
+        self._sums, self.weights = np.zeros((2, count))
+
+    def add(self, slots: Array, values: Array, weights: Array) -> None:
+        self._sums[slots] += weights * values
+        self.weights[slots] += weights
+
+    def result(self) -> Array:
+        return self._sums / np.maximum(self.weights, 1e-12)
 
 
-def _floor(lines: list[Line], along: Array) -> sparse.csr_matrix:
-    center = next(line for line in lines if line.across == 0)
-    return along_weights(center, along) @ center.weights
+def report_uncrossed(channels: Sequence[Channel], refuse: bool, progress: Progress) -> None:
+    """Only a channel that every bed must have can be refused."""
+    for channel in channels:
+        cause = (
+            f'No track crosses the centre line of channel "{channel.name}", so its depth is unknown'
+        )
+        cure = "Extend it across a track, check its CRS, or delete it."
+        if refuse and channel.is_certain:
+            raise BedSimError(f"{cause}. {cure}")
+        progress.warn(f"{cause}, and it is left out. {cure}")
 
 
-def _with_end_knot(line: Line, end: float, drop: sparse.csr_matrix, cell_size: float) -> Line:
-    """The line with a knot at one end, lowered in full at the centre and not at the edges."""
-    last = 0 if end == 0 else len(line.along) - 1
-    if (line.along[0] if end == 0 else end - line.along[-1]) < cell_size:
-        return line
-    along = np.append(line.along, end)
-    weights = sparse.vstack([line.weights, line.weights[last] + (1 - line.across**2) * drop], "csr")
-    order = np.argsort(along, kind="stable")
-    return Line(line.across, along[order], weights[order])
-
-
-def _on_seam(cells: Array, owner: Array, data: CellMeans, grid: Grid) -> Array:
-    """Which cells touch a measured cell, or a cell won by another channel."""
-    sources = np.concatenate([np.full(len(data.cells), owner.max() + 1), owner])
-    # With a spare column, no neighbour wraps around to the next row.
-    keys, own = (part + part // grid.columns for part in (data.cells, cells))
-    keys, first = np.unique(np.concatenate([keys, own]), return_index=True)
-    touches = np.zeros(len(cells), bool)
-    for down, across in np.ndindex(3, 3):
-        neighbour = own + (down - 1) * (grid.columns + 1) + across - 1
-        slot = np.minimum(np.searchsorted(keys, neighbour), len(keys) - 1)
-        touches |= (keys[slot] == neighbour) & (sources[first[slot]] != owner)
-    return touches
+def channel_surface(
+    tracks: Tracks, grid: Grid, channels: Sequence[Channel], progress: Progress = UNHEARD
+) -> Array:
+    """The interpolated channels alone, NaN beyond their edges. The lowest wins, as in the paper."""
+    check_on_grid(tracks, grid)
+    data, sign = cell_means(tracks, grid), -1 if tracks.quantity == "thickness" else 1
+    shapes, uncrossed = channel_shapes(channels, tracks, data, data.z, grid, progress)
+    report_uncrossed(uncrossed, True, progress)
+    surface = np.full(grid.shape, np.nan, np.float32)
+    for number, shape in shapes.items():
+        own = shape.elevation() + drop_to_trunks(shapes, number)
+        cells = shape.frame.cells[shape.frame.inside]
+        surface.put(cells, np.fmin(surface.take(cells), own[shape.frame.inside]))
+    surface *= sign
+    within = np.isfinite(surface.take(data.cells))
+    surface.put(data.cells[within], data.as_picked[within])
+    return surface

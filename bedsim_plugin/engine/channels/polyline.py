@@ -94,5 +94,5 @@ class Polyline:
         clear[[0, -1]] |= clear.sum() < 2
         return moved[clear & wanted]
 
-    def at(self, along: float) -> Array:
+    def at(self, along: float | Array) -> Array:
         return np.array([np.interp(along, self.along, axis) for axis in self.points.T])

@@ -17,13 +17,17 @@ _WIDTH_IN_RANGES = 0.1
 
 
 class Extremes(Stage):
-    """For picks whose residuals from a `trend` span `low` to `high`, and their smooth `surface`."""
+    """For picks that lie `low` to `high` above any `background`, and their smooth `surface`."""
 
-    def __init__(self, low: float, high: float, trend: Array | np.float32, surface: Array) -> None:
-        lowest, highest = np.float32(low), np.float32(high)
-        self._width = np.float32(_WIDTH_IN_RANGES) * (highest - lowest)
-        self._floor = np.minimum(surface - self._width, trend + lowest)
-        self._ceiling = np.maximum(surface + self._width, trend + highest)
+    def __init__(
+        self, low: float, high: float, background: Array | None, surface: Array, held: Array
+    ) -> None:
+        level = np.float32(0) if background is None else background
+        self._width = np.float32(_WIDTH_IN_RANGES * (high - low))
+        self._floor = np.minimum(surface - self._width, level + np.float32(low))
+        self._ceiling = np.maximum(surface + self._width, level + np.float32(high))
+        self._floor.put(held, -np.inf)
+        self._ceiling.put(held, np.inf)
 
     def apply(self, bed: Array, member: Member | None) -> Array:
         for sign, limit, beyond in (1, self._ceiling, np.greater), (-1, self._floor, np.less):

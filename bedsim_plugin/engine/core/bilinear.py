@@ -10,12 +10,12 @@ from .arrays import Array, weight_matrix
 
 def bilinear_matrix(rows: Array, columns: Array, shape: tuple[int, ...]) -> sparse.csr_matrix:
     """The matrix from the flattened cells to the places. The edges continue outwards."""
-    return weight_matrix(*_corners(rows, columns, shape), shape[0] * shape[1])
+    return weight_matrix(*bilinear_corners(rows, columns, shape), shape[0] * shape[1])
 
 
 def bilinear(cells: Array, column: Array, row: Array) -> Array:
     """NaN in an empty cell. Beside one, the cells that have a value share the weight."""
-    corners, weights = _corners(row, column, cells.shape)
+    corners, weights = bilinear_corners(row, column, cells.shape)
     values = cells.take(corners)
     known = np.isfinite(values)
     total = np.einsum("pc,pc->p", weights, np.where(known, values, 0))
@@ -26,7 +26,7 @@ def bilinear(cells: Array, column: Array, row: Array) -> Array:
     return np.where(np.isfinite(own), total / np.maximum(present, 0.25), np.nan)
 
 
-def _corners(rows: Array, columns: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
+def bilinear_corners(rows: Array, columns: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
     """(place, 4): the flat indices of the cells around each place, and their weights."""
     rows, columns = np.clip(rows, 0, shape[0] - 1), np.clip(columns, 0, shape[1] - 1)
     top, bottom = np.floor(rows).astype(np.int64), np.ceil(rows).astype(np.int64)

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from ..core.progress import UNHEARD, Progress
-from ..interpolation.supports import NOTHING
+from ..interpolation.interpolator import SMOOTH_SURFACE
 from ..method.defaults import make_case
 from ..method.ensemble import Ensemble, Surface, surface_of
 from ..method.fitting import fit, fit_smooth
@@ -147,5 +147,5 @@ def _untiled(model: FittedModel, progress: Progress) -> Workings:
 
 def _tiled_surface(model: FittedModel, progress: Progress) -> Surface:
     tiles = Tiles(replace(model, roughness=None), progress.part(0, 0.3))
-    (values,) = tiles.beds([NOTHING], progress.part(0.3, 1))
+    (values,) = tiles.beds([SMOOTH_SURFACE], progress.part(0.3, 1))
     return surface_of(model, values)

@@ -8,6 +8,7 @@ from ..core.arrays import Array
 from ..core.bilinear import bilinear_matrix
 from ..core.errors import BedSimError
 from ..core.grid import Grid
+from ..core.rasters import filled_from_nearest
 from ..core.settings import Settings
 from ..survey.cells import CellMeans
 from .easing import Easing
@@ -33,6 +34,7 @@ class Measured:
         settings: Settings,
         scale: ErrorScale,
         outside: OutsidePicks,
+        trend: Array | None,
     ) -> None:
         self.data, self.grid, self.outside = data, grid, outside
         offsets = data.places - np.divmod(data.cells, grid.columns)
@@ -48,6 +50,11 @@ class Measured:
         self.nugget_outside = slope * outside.offsets + usual_error
         places = np.divmod(data.cells, grid.columns) + offsets
         self._reading = bilinear_matrix(places[0], places[1], grid.shape).astype(np.float32)
+        self.trend, self.trend_gaps, self._residuals = trend, np.zeros(0, np.int64), data.z
+        if trend is not None:
+            self.trend_gaps = np.flatnonzero(np.isnan(trend))
+            self.trend = filled_from_nearest(trend.astype(np.float32))
+            self._residuals = data.z - self._reading @ self.trend.ravel()
         # Where an error is given, the beds need not pass through the mean.
         self._exact = np.flatnonzero(self._errors.given == 0)
         self._easing = None
@@ -60,8 +67,10 @@ class Measured:
         marks.put(self.data.cells, True)
         return marks
 
-    def less(self, field: Array, member: int | None) -> Array:
-        """The means less a field, which is read where the picks lie."""
+    def less(self, field: Array | None, member: int | None) -> Array:
+        """The means less the trend and any field, which are read where the picks lie."""
+        if field is None:
+            return self._residuals
         grid = self.grid
         if field.shape != grid.shape or not np.isfinite(field).all():
             raise BedSimError(
@@ -69,7 +78,7 @@ class Measured:
                 "cells of the grid. Make it again, without a mask."
             )
         read = self._reading @ field.ravel()
-        return self.data.z - read + (0 if member is None else self._errors.drift(member))
+        return self._residuals - read + (0 if member is None else self._errors.drift(member))
 
     def honour(self, bed: Array) -> None:
         """Bring a bed through the means as they were picked, blunders too, in place."""

@@ -29,13 +29,12 @@ _CLOSER_THAN_GRID = 24
 class OutsidePicks:
     """Cell means at the rows and columns `cells`, which count from the corner of the grid.
 
-    `offsets` are the squared distances of their picks from the centres, and `trend` its values.
+    `offsets` are the squared distances of their picks from the centres, and `z` is less any trend.
     """
 
     cells: Array
     z: Array
     offsets: Array
-    trend: Array
 
     def mirrored(self, field: Array) -> Array:
         folded = (place % (2 * size) for place, size in zip(self.cells, field.shape))
@@ -48,9 +47,7 @@ class OutsidePicks:
         corner = np.array(grid.offset)[:, None]
         on_edge = np.clip(self.cells, 0, np.array(shape)[:, None] - 1) - corner
         own = ((on_edge >= 0) & (on_edge < np.array(grid.shape)[:, None])).all(axis=0)
-        return OutsidePicks(
-            self.cells[:, own] - corner, self.z[own], self.offsets[own], self.trend[own]
-        )
+        return OutsidePicks(self.cells[:, own] - corner, self.z[own], self.offsets[own])
 
 
 def outside_picks(tracks: Tracks, trend: Sampled | None, grid: Grid) -> OutsidePicks:
@@ -71,7 +68,7 @@ def outside_picks(tracks: Tracks, trend: Sampled | None, grid: Grid) -> OutsideP
     offsets, cells = np.sum((data.places - cells) ** 2, axis=0), cells - reach
     used = np.flatnonzero(np.isfinite(levels))
     used = used[_thinned(cells[:, used], grid.shape)]
-    return OutsidePicks(cells[:, used], data.z[used], offsets[used], levels[used])
+    return OutsidePicks(cells[:, used], (data.z - levels)[used], offsets[used])
 
 
 def _thinned(cells: Array, shape: tuple[int, int]) -> Array:

@@ -11,7 +11,8 @@ from shapely.geometry import LineString
 from shapely.geometry.base import BaseGeometry
 
 from ..channels.channel import Channel, TracedLine, gather_channels
-from ..channels.corridor import edge_faults
+from ..channels.corridor import edge_faults, make_corridors
+from ..channels.crossings import find_crossings, measured_ridges
 from ..channels.polyline import Polyline
 from ..core.arrays import Array
 from ..core.errors import BedSimError
@@ -83,7 +84,22 @@ def channel_faults(
         reach = max(step, center.length / (len(center.points) - 1))
         if not np.isfinite(index.tree.query(center.points, distance_upper_bound=reach)[0]).any():
             faults.append(_fault("error", name, f'No track crosses channel "{name}".', middle))
+        else:
+            faults += _ridge_faults(index, channel)
     return channels, faults
+
+
+def _ridge_faults(index: TrackIndex, channel: Channel) -> list[Fault]:
+    spacing = index.tracks.line_spacing
+    try:
+        (corridor,) = make_corridors([channel], spacing, UNHEARD.muted())
+    except BedSimError as error:
+        return [_fault("error", channel.name, str(error), channel.center[0])]
+    crossings = find_crossings(index.tracks, index.tree, channel.center, corridor.half_width)
+    return [
+        Fault("warning", channel.name, ridge.describe(channel.name), ridge.x, ridge.y)
+        for ridge in measured_ridges(crossings, spacing)
+    ]
 
 
 def runs_along(line: Array, other: Array) -> bool:

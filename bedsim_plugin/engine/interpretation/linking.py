@@ -10,6 +10,8 @@ from scipy.spatial import cKDTree
 from shapely.geometry import LineString
 
 from ..channels.channel import Channel
+from ..channels.corridor import Corridor, make_corridors
+from ..channels.crossings import find_crossings, measured_ridges
 from ..core.arrays import smooth_step
 from ..core.progress import UNHEARD, Progress
 from ..core.rasters import Sampled, Velocity
@@ -19,7 +21,15 @@ from ..survey.tracks import Tracks
 from .candidates import all_sections, as_bed
 from .network import Network, Row
 from .reaches import possible_reaches
-from .sections import CrossSection, course_and_edges, likelihood, near_any, position_error
+from .sections import (
+    CrossSection,
+    course_and_edges,
+    led_low,
+    likelihood,
+    near_any,
+    position_error,
+    with_crossed_tracks,
+)
 from .smooth_bed import SmoothBed, smooth_bed
 from .transect import TrackIndex, transects
 from .troughs import axis_of, width_of
@@ -67,6 +77,7 @@ def propose_channels(
     *,
     ice_surface: Sampled | None = None,
     velocity: Velocity | None = None,
+    channels: Sequence[Channel] = (),
     max_gap: float | None = None,
     min_sections: int | None = None,
     min_probability: float | None = None,
@@ -75,7 +86,7 @@ def propose_channels(
     """Channels through the valleys that line up from track to track, the most telling first.
 
     Each comes with a probability, a position error and a score. They are meant to be used with
-    these: taken as certain, the doubtful ones make the beds worse.
+    these: taken as certain, the doubtful ones make the beds worse. None crosses a measured ridge.
 
     Parameters
     ----------
@@ -88,6 +99,8 @@ def propose_channels(
         Its elevation in metres. It counts as far as it follows the bed along the tracks.
     velocity
         The ice velocity along x and y. Its speed counts likewise.
+    channels
+        Those that are traced already. No proposal runs along one.
     max_gap
         The longest link, in metres. By default two line spacings.
     min_sections
@@ -124,13 +137,18 @@ def propose_channels(
         if len(row) >= fewest and (sections is None or near_any(row, sections).any())
     ]
     wide = [row for row in wide if row.probability >= least and not _is_traced(row, valleys)]
-    rows = wide + sorted(valleys, key=lambda row: -row.worth)
-    channels = []
-    for number, row in enumerate(rows, start=1):
+    traced = make_corridors(channels, tracks.line_spacing, progress.muted())
+    proposed = []
+    for number, row in enumerate(wide + sorted(valleys, key=lambda row: -row.worth)):
         progress.pulse()
-        name = f"proposed {number:0{len(str(len(rows)))}}"
-        channels.append(_channel(name, row, bed.spacing, number <= len(wide)))
-    return tuple(channels)
+        led = row._replace(course=led_low(index, row.course, row.sections))
+        proposed += _open_parts(led, index, traced, bed.spacing, number < len(wide))
+    proposed = [channel for channel in proposed if channel.share >= least]
+    digits = len(str(len(proposed)))
+    return tuple(
+        replace(channel, name=f"proposed {number:0{digits}}")
+        for number, channel in enumerate(proposed, start=1)
+    )
 
 
 def possible_network(
@@ -190,17 +208,63 @@ def _is_traced(trough: Row, valleys: list[Row]) -> bool:
     return sum(line.intersection(floor).length for line in likely) >= _TRACED_SHARE * axis.length
 
 
-def _channel(name: str, row: Row, spacing: float, is_trough: bool) -> Channel:
+def _open_parts(
+    row: Row, index: TrackIndex, traced: Sequence[Corridor], spacing: float, is_trough: bool
+) -> list[Channel]:
+    """The row as channels, cut wherever it crosses a measured ridge or runs along a traced one."""
+    if len(row.sections) < 2:
+        return []
+    channel = _channel(row, index, spacing, is_trough)
+    (corridor,) = make_corridors([channel], spacing, UNHEARD.muted())
+    stations = corridor.center.project(np.array([one.deepest for one in row.sections])).along
+    crossings = find_crossings(index.tracks, index.tree, channel.center, corridor.half_width)
+    faults = [ridge.along for ridge in measured_ridges(crossings, index.tracks.line_spacing)]
+    for start, end in zip(stations, stations[1:]):
+        points = corridor.center.at(np.linspace(start, end, 11)).T
+        for other in traced:
+            reach = max(other.half_width, corridor.half_width)
+            if np.median(np.abs(other.center.project(points).offset)) < reach:
+                faults.append((start + end) / 2)
+    if not faults:
+        return [channel]
+    # A section on the ridge itself belongs to neither side.
+    cut = np.clip(faults[0], stations[0], stations[-1])
+    before = int(np.sum(stations < cut - _SAME_PLACE_IN_SPACINGS * spacing / 4))
+    after = int(np.sum(stations <= cut + _SAME_PLACE_IN_SPACINGS * spacing / 4))
+    parts = _part(row, row.sections[:before]), _part(row, row.sections[after:])
+    return [one for part in parts for one in _open_parts(part, index, traced, spacing, is_trough)]
+
+
+def _part(row: Row, sections: list[CrossSection]) -> Row:
+    if not sections:
+        return row._replace(sections=sections)
+    first, last = cKDTree(row.course).query([sections[0].deepest, sections[-1].deepest])[1]
+    return row._replace(sections=sections, course=row.course[first : last + 1])
+
+
+def _channel(row: Row, index: TrackIndex, spacing: float, is_trough: bool) -> Channel:
     overhangs = (_OVERHANG_IN_SPACINGS * spacing,) * 2
     narrowest, widest = (
         np.multiply(_TROUGH_HALF_WIDTH_IN_WIDTHS, width_of(row.sections))
         if is_trough
         else np.multiply(_HALF_WIDTH_IN_SPACINGS, spacing)
     )
-    lines = course_and_edges(row.course, row.sections, overhangs, True, (narrowest, widest))
-    error = position_error(np.array([section.deepest for section in row.sections]), _ERROR_SHARE)
-    doubt = round(min(row.probability, _MOST_PROBABLE), 2), error, likelihood(row.sections)[1]
-    return Channel(name, lines[0], tuple(lines[1:]), None, None, *doubt)
+    center, *edges = course_and_edges(
+        row.course, row.sections, overhangs, True, (narrowest, widest)
+    )
+    chance, score = likelihood(with_crossed_tracks(index, center, row.sections))
+    # The tracks between its sections may speak against it.
+    probability = row.probability * min(chance / likelihood(row.sections)[0], 1)
+    return Channel(
+        "proposed",
+        center,
+        tuple(edges),
+        probability=round(min(probability, _MOST_PROBABLE), 2),
+        position_error=position_error(
+            np.array([one.deepest for one in row.sections]), _ERROR_SHARE
+        ),
+        score=score,
+    )
 
 
 def _faintness(section: CrossSection) -> float:

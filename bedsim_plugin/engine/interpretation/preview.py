@@ -9,12 +9,12 @@ import numpy as np
 
 from ..channels.channel import TracedLine
 from ..channels.corridor import make_corridors
+from ..channels.network import channel_surface
 from ..channels.polyline import Polyline
 from ..core.arrays import Array
 from ..core.errors import BedSimError, Cancelled
 from ..core.grid import Grid
 from ..core.progress import UNHEARD, Progress
-from ..interpolation.interpolator import channel_surface
 from .faults import Fault, channel_faults
 from .transect import TrackIndex, Transect
 

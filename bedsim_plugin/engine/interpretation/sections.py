@@ -12,10 +12,13 @@ from scipy.spatial import cKDTree
 from shapely.geometry import LineString
 
 from ..channels.channel import Channel
+from ..channels.crossings import find_crossings
 from ..channels.polyline import Polyline, arc_lengths
 from ..core.arrays import Array
 from ..core.errors import BedSimError
-from .transect import Transect
+from ..survey.tracks import Tracks
+from .routing import through_low_points
+from .transect import TrackIndex, Transect
 
 _POINTS_A_SPAN = 12
 # A wall's rise, over its run to this power, peaks where it flattens into a shoulder.
@@ -119,7 +122,12 @@ def sections_on(
 
 
 def channel_through(
-    name: str, sections: Sequence[CrossSection], mouth: Array | None = None, steady: bool = False
+    name: str,
+    sections: Sequence[CrossSection],
+    mouth: Array | None = None,
+    steady: bool = False,
+    *,
+    tracks: Tracks | None = None,
 ) -> Channel:
     """A spline through the deepest points in order, and edges through the marked ones.
 
@@ -135,7 +143,20 @@ def channel_through(
         The (x, y) at which it joins its trunk, after the last section.
     steady
         Whether to take a running median of the widths, for edges that nobody has checked.
+    tracks
+        The survey. With it, the course passes the low points of the tracks between the sections
+        where it can, and every track that it crosses counts in its probability.
     """
+    return linked_channel(name, sections, mouth, steady, TrackIndex(tracks) if tracks else None)
+
+
+def linked_channel(
+    name: str,
+    sections: Sequence[CrossSection],
+    mouth: Array | None,
+    steady: bool,
+    index: TrackIndex | None,
+) -> Channel:
     points = np.array(
         [section.deepest for section in sections] + ([] if mouth is None else [mouth])
     )
@@ -147,10 +168,33 @@ def channel_through(
     usual = float(np.median([section.width for section in sections])) / 2
     # Free ends reach past their section, so that its track crosses the whole channel.
     reach = min(usual, knots[-1] / (len(knots) - 1) / 2)
-    center, *edges = course_and_edges(points, sections, (reach, reach * (mouth is None)), steady)
-    probability, score = likelihood(sections)
-    doubt = probability, position_error(points), score
-    return Channel(name, center, tuple(edges), None, None, *doubt)
+    course = led_low(index, points, sections) if index else points
+    center, *edges = course_and_edges(course, sections, (reach, reach * (mouth is None)), steady)
+    tested = with_crossed_tracks(index, center, sections) if index else sections
+    probability, score = likelihood(tested)
+    error = position_error(points)
+    return Channel(
+        name, center, tuple(edges), probability=probability, position_error=error, score=score
+    )
+
+
+def led_low(index: TrackIndex, points: Array, sections: Sequence[CrossSection]) -> Array:
+    """The (x, y) of a course, with the low points of the tracks between its sections put in."""
+    tracks, deepest = index.tracks, np.array([section.deepest for section in sections])
+    floors = tracks.z[index.tree.query(deepest)[1]]
+    rims = tracks.z[index.tree.query([section.points[::2] for section in sections])[1]]
+    depth = float(np.median(np.abs(rims.mean(axis=1) - floors)))
+    if len(sections) < 2 or not depth:
+        return points
+    return through_low_points(index, points, deepest, floors, depth, _spline_through)
+
+
+def _spline_through(points: Array, overhangs: tuple[float, float] = (0, 0)) -> Array:
+    knots = arc_lengths(points)
+    steps = np.arange(0, len(knots) - 1 + 1e-9, 1 / _POINTS_A_SPAN)
+    places = np.interp(steps, np.arange(len(knots)), knots)
+    places = np.union1d(places, [-overhangs[0], knots[-1] + overhangs[1]])
+    return CubicSpline(knots, points, bc_type="natural")(places)
 
 
 def course_and_edges(
@@ -161,13 +205,8 @@ def course_and_edges(
     half_widths: tuple[float, float] = (0, np.inf),
 ) -> list[Array]:
     """A spline through the points and so far past its ends, and two edges within `half_widths`."""
-    knots = arc_lengths(points)
     usual = float(np.clip(np.median([section.width for section in sections]) / 2, *half_widths))
-    places = np.interp(
-        np.arange(0, len(knots) - 1 + 1e-9, 1 / _POINTS_A_SPAN), np.arange(len(knots)), knots
-    )
-    places = np.union1d(places, [-overhangs[0], knots[-1] + overhangs[1]])
-    center = Polyline(CubicSpline(knots, points, bc_type="natural")(places), usual / 8)
+    center = Polyline(_spline_through(points, overhangs), usual / 8)
 
     along, offset = center.project(np.vstack([section.points[::2] for section in sections]))
     edges = []
@@ -197,6 +236,22 @@ def position_error(crossings: Array, unknown: float = 1) -> float:
     )
     span = np.abs(steps).mean()
     return float(f"{unknown * np.sqrt(share) * span:.2g}")
+
+
+def with_crossed_tracks(
+    index: TrackIndex, center: Array, sections: Sequence[CrossSection]
+) -> list[CrossSection]:
+    """The sections in order along a centre line, with one for each other track that it crosses."""
+    line, half_width = Polyline.coarse(center), float(np.median([s.width for s in sections])) / 2
+    found = find_crossings(index.tracks, index.tree, center, half_width)
+    stations = line.project(np.array([section.deepest for section in sections])).along
+    placed = list(zip(stations.tolist(), sections))
+    sign = -1 if index.tracks.quantity == "thickness" else 1
+    for along, point, floor, depth in zip(found.along, found.points, found.floors, found.depths):
+        # Tracks this close together are one test.
+        if min(abs(along - other) for other, _ in placed) > half_width / 4:
+            placed.append((along, CrossSection(np.array([point] * 3), sign * floor, max(depth, 0))))
+    return [section for _, section in sorted(placed, key=lambda pair: pair[0])]
 
 
 def likelihood(sections: Sequence[CrossSection]) -> tuple[float, float | None]:

@@ -12,6 +12,7 @@ from ..constraints.stage import Member
 from ..core.arrays import Array
 from ..core.blas import one_blas_thread
 from ..core.progress import UNHEARD, Progress
+from ..interpolation.interpolator import ANY_FIELD, SMOOTH_SURFACE
 from .gridding import GriddedModel
 from .stages import set_up_stages
 
@@ -21,7 +22,7 @@ class Conditioner:
 
     @one_blas_thread()
     def __init__(self, gridded: GriddedModel, progress: Progress) -> None:
-        self._gridded, self.model, self.grid = gridded, gridded.model, gridded.model.grid
+        self.gridded, self.model, self.grid = gridded, gridded.model, gridded.model.grid
         self.conflicts = gridded.picks.conflicts()
         self.stages, self._surface = set_up_stages(
             gridded, self.conditioned_field(None, progress), progress
@@ -37,10 +38,11 @@ class Conditioner:
         progress
             Lets a listener cancel the work.
         """
-        interpolator = self._gridded.interpolator
+        interpolator = self.gridded.interpolator
         if member is None:
-            return interpolator.surface(progress)
-        return interpolator.condition(member.field, progress, member.number)
+            return interpolator.drape(None, SMOOTH_SURFACE, progress)
+        key = ANY_FIELD if member.number is None else member.number
+        return interpolator.drape(member.field, key, progress)
 
     def condition(
         self, field: Array, progress: Progress = UNHEARD, member: int | None = None
@@ -57,7 +59,7 @@ class Conditioner:
             Number of the realization, from 0. It decides the measurement errors assumed, if any,
             and which of the uncertain channels the bed has, and where.
         """
-        own = Member(member, self.model.scaled(field, member))
+        own = Member(member, self.model.with_trend_error(field, member))
         bed = self.conditioned_field(own, progress)
         for stage in self.stages:
             bed = stage.apply(bed, own)

@@ -1,6 +1,6 @@
 """Fitting the model to a case, in the one order that every path follows:
 
-picks -> cleaned picks -> trend -> tension -> flow -> anisotropy -> roughness
+picks -> cleaned picks -> trend -> tension -> flow -> channels -> anisotropy -> roughness
 """
 
 from __future__ import annotations
@@ -23,6 +23,7 @@ from ..statistics.tension import fit_tension
 from ..survey.profiles import Profiles
 from ..survey.provinces import Provinces
 from ..survey.screening import clean_picks
+from .channels import fit_channels
 from .ice import with_flow, with_trend
 from .inputs import Case
 from .model import FittedModel, Roughness
@@ -39,7 +40,10 @@ def fit_smooth(case: Case, progress: Progress, anisotropy: Anisotropy | None = N
     """All that the smooth surface needs. An `anisotropy` from an earlier step is kept."""
     model = fit_residuals(case, progress.part(0, 0.3))
     model = with_flow(model, progress.part(0.3, 0.5))
-    return replace(model, anisotropy=anisotropy or fit_anisotropy(model, progress.part(0.5, 1)))
+    if case.channels:
+        profiles = profiles_of(model, progress.muted())
+        model = replace(model, channels=fit_channels(model, profiles, progress.part(0.5, 0.7)))
+    return replace(model, anisotropy=anisotropy or fit_anisotropy(model, progress.part(0.7, 1)))
 
 
 @one_blas_thread()
@@ -78,7 +82,7 @@ def with_roughness(
     model: FittedModel, progress: Progress, fits: Sequence[Fit] | None = None
 ) -> FittedModel:
     """The `fits` of an earlier step, which a user may have edited, are taken as they are."""
-    # The conditioning warns about faults in the channels.
+    # Faults in the channels have been told already.
     profiles = profiles_of(model, progress.muted())
     if fits is None:
         fits = fit_roughness(profiles, model.settings, progress.part(0, 0.3))

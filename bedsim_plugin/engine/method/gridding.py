@@ -6,21 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..channels.network import certain_network
 from ..constraints.bounds import Bounds
 from ..constraints.conflicts import Conflicts
-from ..constraints.open_channels import OpenChannels, open_channels
 from ..core.arrays import Array
 from ..core.blas import one_blas_thread
 from ..core.progress import Progress
-from ..interpolation.interpolator import LinearInterpolator
+from ..interpolation.interpolator import LinearInterpolator, WindowBoundary
 from ..interpolation.masking import check_filled, empty_cells, rim_of
 from ..interpolation.measured import Measured
 from ..interpolation.outside import OutsidePicks, outside_picks
 from ..interpolation.pick_errors import ErrorScale, error_scale
-from ..interpolation.supports import ChannelSupports, Supports
 from ..survey.cells import CellMeans, cell_means, check_on_grid
-from ..trend.background import check_background
+from ..trend.background import check_background, check_trend_covers
 from .model import FittedModel
 
 _LEAST_SPACING_CELLS = 6
@@ -44,18 +41,9 @@ class GriddedPicks(NamedTuple):
         return self.bounds.conflicts(self.means.cells, self.means.as_picked) if self.bounds else ()
 
 
-class WindowBoundary(NamedTuple):
-    """What a window's beds take from beyond its picks. `empty` marks its masked cells."""
-
-    supports: Supports
-    empty: Array
-    opened: OpenChannels | None
-
-
 class GriddedModel(NamedTuple):
     model: FittedModel
     picks: GriddedPicks
-    boundary: WindowBoundary
     interpolator: LinearInterpolator
 
 
@@ -63,7 +51,6 @@ class GriddedModel(NamedTuple):
 def on_whole_grid(model: FittedModel, progress: Progress) -> GriddedModel:
     """The model on a grid that is one window."""
     progress.advance(0, "Setting up the spline")
-    channels, grid = model.case.channels, model.grid
     picks = grid_picks(model, survey_context(model, progress))
     if picks.bounds:
         picks.bounds.counts().report(progress)
@@ -73,13 +60,17 @@ def on_whole_grid(model: FittedModel, progress: Progress) -> GriddedModel:
     rim = np.vstack([rim_of(measured), picks.measured.outside.cells.T])
     empty = masked_cells(model, measured, rim)
     check_filled(not empty.all())
-    network = certain_network(channels, model.picks, picks.measured.data, grid, progress)
-    opened = open_channels(channels, model.picks, grid, model.settings, model.regression, progress)
-    boundary = WindowBoundary(ChannelSupports(network), empty, opened)
-    interpolator = fit_interpolator(model, picks, boundary.supports, progress)
-    return GriddedModel(
-        model, picks, boundary, interpolator.reframed(boundary.supports, np.flatnonzero(empty))
-    )
+    return masked(model, picks, fit_interpolator(model, picks, None, progress), empty)
+
+
+def masked(
+    model: FittedModel, picks: GriddedPicks, interpolator: LinearInterpolator, empty: Array
+) -> GriddedModel:
+    """The model whose beds are NaN in the cells marked `empty`. Only there may a trend be too."""
+    if model.trend:
+        gaps = picks.measured.trend_gaps
+        check_trend_covers(model.trend, model.grid, gaps[~empty.take(gaps)])
+    return GriddedModel(model, picks, interpolator.masked(np.flatnonzero(empty)))
 
 
 def survey_context(model: FittedModel, progress: Progress) -> SurveyContext:
@@ -106,7 +97,8 @@ def grid_picks(model: FittedModel, context: SurveyContext) -> GriddedPicks:
         tracks, points = bounds.with_bare_ground(model.picks, case.extra_points)
         if points is not case.extra_points:
             with_ground = cell_means(tracks, grid, points, settings.measurement_error)
-    measured = Measured(with_ground, grid, settings, context.scale, context.outside)
+    trend = model.trend.on(grid) if model.trend else None
+    measured = Measured(with_ground, grid, settings, context.scale, context.outside, trend)
     return GriddedPicks(means, bounds, measured)
 
 
@@ -121,9 +113,9 @@ def masked_cells(model: FittedModel, measured: Array, rim: Array) -> Array:
 
 
 def fit_interpolator(
-    model: FittedModel, picks: GriddedPicks, supports: Supports, progress: Progress
+    model: FittedModel, picks: GriddedPicks, boundary: WindowBoundary | None, progress: Progress
 ) -> LinearInterpolator:
     spacing = model.picks.line_spacing
     return LinearInterpolator(
-        picks.measured, supports, model.anisotropy, spacing, model.settings, progress
+        picks.measured, boundary, model.anisotropy, spacing, model.settings, progress
     )

@@ -60,13 +60,15 @@ def _input(kind: str, stage: str, label: str, help: str, **details: bool) -> Any
 class Case:
     """All that the user gave, and so all that decides the beds.
 
-    With `fits_tension`, that in the `settings` is only where the fit starts from.
+    With `fits_tension`, that in the `settings` is only where the fit starts from. A trial has
+    other picks than the channels were traced on, as when some are left out.
     """
 
     tracks: Tracks
     grid: Grid
     settings: Settings
     fits_tension: bool = False
+    is_trial: bool = False
 
     channels: Sequence[Channel] = _input(
         "channels",

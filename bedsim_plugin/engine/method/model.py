@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
+from ..channels.network import ChannelNetwork
 from ..constraints.mass_conservation import FlowFit
 from ..core.anisotropy import Anisotropy
 from ..core.arrays import Array
@@ -13,6 +16,7 @@ from ..core.grid import Grid
 from ..core.progress import Progress
 from ..core.rasters import Sampled
 from ..core.settings import Settings
+from ..core.windows import Window
 from ..holdout.gains import Gain
 from ..statistics.calibration import SpreadTrial
 from ..statistics.model import Fit
@@ -56,6 +60,8 @@ class FittedModel:
         Those picks, and their errors with the trend.
     anisotropy
         None for an isotropic bed.
+    channels
+        The traced channels that tracks cross, on the cells of the grid.
     roughness
         None in a model that is fitted for the smooth surface alone.
     """
@@ -71,6 +77,7 @@ class FittedModel:
     gains: tuple[Gain, ...] = ()
     trial: BlockTrial | None = None
     anisotropy: Anisotropy | None = None
+    channels: ChannelNetwork | None = None
     roughness: Roughness | None = None
 
     @property
@@ -94,13 +101,16 @@ class FittedModel:
 
     def on(self, window: Grid) -> FittedModel:
         """The same model, for a window of its grid."""
-        return replace(self, case=replace(self.case, grid=window))
+        top, left = np.subtract(window.offset, self.grid.offset).tolist()
+        cells = Window(top, left, *window.shape)
+        channels = self.channels and self.channels.within(cells, self.grid.columns)
+        return replace(self, case=replace(self.case, grid=window), channels=channels)
 
-    def scaled(self, field: Array, member: int | None) -> Array:
-        """A field of the residuals, in metres of bed."""
+    def with_trend_error(self, field: Array, member: int | None) -> Array:
+        """A member's random field U: that of the residuals, and its own error of the trend."""
         if not isinstance(self.trend, Trend):
             return field
-        return self.trend.scaled(field, self.grid, self.settings.seed, member)
+        return self.trend.with_error(field, self.grid, self.settings.seed, member)
 
     def tell(self, progress: Progress, shown: tuple[str, ...] = ()) -> None:
         """Log the grid, and the settings that are `shown`, or else all of them."""

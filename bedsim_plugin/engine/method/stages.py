@@ -6,11 +6,11 @@ import numpy as np
 
 from ..constraints.extremes import Extremes
 from ..constraints.mass_conservation import MassConservation
-from ..constraints.open_channels import ChannelRoughness, TrendRelief, UncertainChannels
 from ..constraints.stage import Stage
+from ..constraints.traced_channels import TracedChannels
 from ..core.arrays import Array
 from ..core.progress import Progress
-from ..trend.background import filled_trend
+from ..interpolation.interpolator import CHANNEL_RELIEF
 from .gridding import GriddedModel
 
 
@@ -28,34 +28,17 @@ def set_up_stages(
     return stages, surface
 
 
-def _channel_roughness(
+def _channels(
     gridded: GriddedModel, surface: Array, held: Array, progress: Progress
 ) -> Stage | None:
-    opened = gridded.boundary.opened
-    if not opened or opened.forms:
+    model, network = gridded.model, gridded.model.channels
+    if not network:
         return None
-    return ChannelRoughness(opened, surface, gridded.model.settings.channel_spread == "crossings")
-
-
-def _trend_relief(
-    gridded: GriddedModel, surface: Array, held: Array, progress: Progress
-) -> Stage | None:
-    model, boundary = gridded.model, gridded.boundary
-    if not model.trend:
-        return None
-    trend = filled_trend(model.trend, model.grid, boundary.empty)
-    return TrendRelief(gridded.interpolator.about_trend(trend, progress) - surface, boundary.opened)
-
-
-def _uncertain_channels(
-    gridded: GriddedModel, surface: Array, held: Array, progress: Progress
-) -> Stage | None:
-    model, opened = gridded.model, gridded.boundary.opened
-    if not (opened and opened.forms):
-        return None
+    relief = network.on(model.grid, network.relief)
+    draped = gridded.interpolator.drape(relief, CHANNEL_RELIEF, progress)
     measured, spacing = gridded.picks.measured.marked(), model.picks.line_spacing
-    return UncertainChannels(
-        opened, model.grid, surface, measured, spacing, model.settings, progress
+    return TracedChannels(
+        network, model.grid, surface, draped, measured, spacing, model.settings.seed
     )
 
 
@@ -73,15 +56,11 @@ def _mass_conservation(
 def _extremes(
     gridded: GriddedModel, surface: Array, held: Array, progress: Progress
 ) -> Stage | None:
-    model, level = gridded.model, np.float32(0)
-    lowest, highest = model.residual_range
+    model, (lowest, highest) = gridded.model, gridded.model.residual_range
     if model.settings.extremes != "tapered" or lowest == highest:
         return None
-    if model.trend and model.trend is model.case.background:
-        return Extremes(
-            lowest, highest, filled_trend(model.trend, model.grid, gridded.boundary.empty), surface
-        )
-    return Extremes(lowest, highest, level, surface)
+    background = gridded.picks.measured.trend if model.trend is model.case.background else None
+    return Extremes(lowest, highest, background, surface, held)
 
 
 def _bounds(gridded: GriddedModel, surface: Array, held: Array, progress: Progress) -> Stage | None:
@@ -89,11 +68,4 @@ def _bounds(gridded: GriddedModel, surface: Array, held: Array, progress: Progre
     return bounds.softened(surface, gridded.picks.means) if bounds else None
 
 
-_STAGES = (
-    _channel_roughness,
-    _trend_relief,
-    _uncertain_channels,
-    _mass_conservation,
-    _extremes,
-    _bounds,
-)
+_STAGES = _channels, _mass_conservation, _extremes, _bounds

@@ -123,17 +123,21 @@ def workings_of(model: FittedModel, progress: Progress) -> Workings:
 
 
 def tell_sills(conditioner: Conditioner, progress: Progress) -> None:
-    """What the channels do to the sills, which costs a second spline. A thickness has none."""
+    """What the channels do to the sills. A thickness has none."""
     model, case = conditioner.model, conditioner.model.case
-    if not case.channels or not progress.listener or case.is_thickness:
+    if not model.channels or not progress.listener or case.is_thickness:
         return
     surface = conditioner.surface(progress)
-    courses = channel_courses(case.channels, model.grid, surface, model.picks.line_spacing)
+    courses = channel_courses(
+        model.channels.channels, model.grid, surface, model.picks.line_spacing
+    )
     for sentence in describe_sills(courses, surface, _without_channels(conditioner, progress)):
         progress.info(sentence)
 
 
 def _without_channels(conditioner: Conditioner, progress: Progress) -> Array:
     model = conditioner.model
-    untraced = replace(model, case=replace(model.case, channels=()))
-    return conditioner_of(untraced, progress.muted()).surface()
+    if not model.channels:
+        return conditioner.surface(progress)
+    untraced = conditioner.gridded._replace(model=replace(model, channels=None))
+    return Conditioner(untraced, progress.muted()).surface()

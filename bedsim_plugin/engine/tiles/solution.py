@@ -1,4 +1,4 @@
-"""What the tiles' reports add up to: the channels, the plane, and the spline on their borders."""
+"""What the tiles' reports add up to: the plane, and the spline on their borders."""
 
 from __future__ import annotations
 
@@ -15,28 +15,23 @@ from ..core.arrays import Array
 from ..core.plane import Plane
 from ..core.progress import Progress
 from ..core.windows import Window
+from ..interpolation.interpolator import FieldKey, WindowBoundary
 from ..interpolation.spline import plate_for
-from ..interpolation.supports import Draped
 from ..method.model import FittedModel
-from .coarse import CoarseCells, CoarseSpline, pin_depth
-from .crossing import WholeChannels
+from .coarse import CoarseSpline, pin_depth
 from .layout import TileLayout
-from .tile import TileContents, TileResiduals, TileSupports
+from .tile import TileContents
 
 
 class FieldSolution(NamedTuple):
-    """For one field: the plane, the values in channels and at each tile's pins, and log f."""
+    """For one field: the plane, and the values at each tile's pins."""
 
     plane: Plane
-    held: Array
     pins: Sequence[Array]
-    spread: Array
 
 
 class CoarseSolution:
-    """`probes` are in the order in which the tiles report them. `plain` is for the data alone.
-
-    `outside` holds the rows and columns of the picks outside the grid.
+    """`outside` holds the rows and columns of the picks outside the grid.
     `beside_gaps` names the tiles whose own splines are needed, and at which rows and columns.
     """
 
@@ -45,9 +40,7 @@ class CoarseSolution:
         model: FittedModel,
         layout: TileLayout,
         factor: int,
-        probes: Array,
         contents: Sequence[TileContents],
-        plain: Sequence[TileResiduals],
         outside: Array,
         progress: Progress,
     ) -> None:
@@ -60,14 +53,7 @@ class CoarseSolution:
         ):
             progress.warn(conflict.describe())
         self._rim = np.concatenate([*(part.rim for part in contents), outside])
-        self._probe_order = np.argsort(probes)
-        self._probes = probes[self._probe_order]
-        measured = probes[np.concatenate([part.probe_is_measured for part in contents])]
-        z = np.concatenate([part.at_probes for part in plain])
-        self._channels = WholeChannels(model, measured, z, progress)
-        rows, columns = np.divmod(self._channels.held, grid.columns)
-        self._held = CoarseCells(rows, columns, grid.shape, factor)
-        table = np.hstack([*(part.blocks for part in contents), self._held.table()])
+        table = np.hstack([part.blocks for part in contents])
         self._coarse = CoarseSpline(table, grid.shape, factor, model.settings, progress)
         self._pins = [
             _clear_of(outside, self._coarse.pins(layout.window(tile)), pin_depth(factor))
@@ -81,40 +67,23 @@ class CoarseSolution:
         }
 
     def solve(
-        self,
-        key: Draped,
-        reports: Sequence[TileResiduals],
-        fine: Mapping[int, Array],
-        progress: Progress,
+        self, sums: Sequence[Array], fine: Mapping[int, Array], progress: Progress
     ) -> FieldSolution:
-        """From every tile's report on one field, and the `fine` splines of some."""
-        sums, at_probes, field = map(np.concatenate, zip(*reports))
-        held = self._channels.values(at_probes)
-        sums = np.append(sums, self._held.sums(held))
+        """From every tile's `sums` for one field, and the `fine` splines of some."""
         cores = {self._layout.core(tile): values for tile, values in fine.items()}
-        plane, values = self._coarse.solve(sums, cores, np.hstack(self._pins), progress)
-        pins = np.split(values, np.cumsum([part.shape[1] for part in self._pins[:-1]]))
-        spread = np.zeros(0)
-        if self._channels.opened and isinstance(key, int):
-            field = field[self._probe_order]
-            spread = self._channels.opened.table(
-                lambda cells: field[np.searchsorted(self._probes, cells)]
-            )
-        return FieldSolution(plane, held, pins, spread)
+        pins = np.hstack(self._pins)
+        plane, values = self._coarse.solve(np.concatenate(sums), cores, pins, progress)
+        ends = np.cumsum([part.shape[1] for part in self._pins[:-1]])
+        return FieldSolution(plane, np.split(values, ends))
 
-    def around(self, tile: int, solutions: Mapping[Draped, FieldSolution]) -> TileSupports:
-        window, grid = self._layout.window(tile), self._model.grid
-        chosen, held = window.select(self._channels.held, grid.columns)
-        corner, opened = (window.top, window.left), self._channels.opened
+    def around(self, tile: int, solutions: Mapping[FieldKey, FieldSolution]) -> WindowBoundary:
+        window = self._layout.window(tile)
         solved = {
-            key: (np.append(one.held[chosen], one.pins[tile]), one.plane.from_cell(*corner))
+            key: (one.pins[tile], one.plane.from_cell(window.top, window.left))
             for key, one in solutions.items()
         }
-        if opened:
-            tables = {key: one.spread for key, one in solutions.items()}
-            opened = opened.within(window, grid.columns, tables)
-        pins, plate = self._pins[tile] - np.array(corner)[:, None], _plate(window, grid.shape)
-        return TileSupports(held, pins, plate, solved, self.rim_near(tile), opened)
+        pins = self._pins[tile] - np.array([[window.top], [window.left]])
+        return WindowBoundary(pins, _plate(window, self._model.grid.shape), solved)
 
     def rim_near(self, tile: int) -> Array:
         """The data within the mask distance of a tile, counted from its corner."""

@@ -1,8 +1,8 @@
 """Beds made tile by tile, as the whole grid would give them.
 
 The statistics are those of the whole survey, and the noise hangs on position alone, so all tiles
-see one field U. The interpolation of data - U is local among lines, but not in a wide gap or along
-a channel. A first pass over the tiles therefore gathers data - U, for the channels and a coarse
+see one field U. The interpolation of residuals - U is local among lines, but not in a wide gap.
+A first pass over the tiles therefore gathers residuals - U, for a coarse
 spline of the whole grid. In the last, each tile is interpolated with its border pinned to that.
 In between, the tiles beside wide gaps are interpolated once more, to correct the coarse spline.
 """
@@ -28,8 +28,8 @@ from ..core.progress import Progress
 from ..core.threads import map_in_order
 from ..core.windows import Window
 from ..fields.members import Fields
+from ..interpolation.interpolator import CHANNEL_RELIEF, SMOOTH_SURFACE, FieldKey
 from ..interpolation.masking import check_filled
-from ..interpolation.supports import NOTHING, TREND, Draped
 from ..method.gridding import SurveyContext, survey_context
 from ..method.inputs import Case
 from ..method.model import FittedModel
@@ -39,10 +39,9 @@ from ..statistics.tension import length_for
 from ..trend.trend import Trend
 from .cache import TileCache
 from .coarse import coarse_factor, pin_depth
-from .crossing import channel_probes
 from .layout import TileLayout
 from .solution import CoarseSolution, FieldSolution
-from .tile import Tile, TileResiduals, model_on
+from .tile import Tile, model_on
 
 # Two lines then lie between a piece and its tile's border, and screen it from that. The anisotropic
 # correction fades out as far from the data, and reads no farther.
@@ -88,7 +87,6 @@ class Tiles:
             f"Tiles: {len(self.layout):,}, {self.layout.widest:,} cells wide with overlap."
         )
         self._context = survey_context(model, progress)
-        self._probes = channel_probes(model, progress)
         self._roughness: tuple[ParameterMaps, Fields] | None = None
         self._gather_picks(progress.part(0, 0.9))
         if model.roughness:
@@ -116,12 +114,12 @@ class Tiles:
                 for cache, key in product(self._caches, batch):
                     cache.forget(key)
 
-    def beds(self, keys: Sequence[Draped], progress: Progress) -> Generator[Array, None, None]:
+    def beds(self, keys: Sequence[FieldKey], progress: Progress) -> Generator[Array, None, None]:
         """CoarseSolution beds, in memory."""
         shape, every = self.model.grid.shape, range(len(self.layout))
         size = int(np.clip(_BYTES_AT_ONCE // (4 * shape[0] * shape[1]), 1, _MEMBERS_AT_ONCE))
         for first in range(0, len(keys), size):
-            made: dict[Draped, dict[int, Array]] = {key: {} for key in keys[first : first + size]}
+            made: dict[FieldKey, dict[int, Array]] = {key: {} for key in keys[first : first + size]}
             share = progress.part(first / len(keys), (first + len(made)) / len(keys))
             for key, tile, piece in self.pieces(dict.fromkeys(made, every), None, share):
                 made[key][tile] = piece
@@ -142,14 +140,12 @@ class Tiles:
     def _gather_picks(self, progress: Progress) -> None:
         """The first pass for what all members share."""
         model, tiles = self.model, range(len(self.layout))
-        keys = [NOTHING, TREND] if model.trend else [NOTHING]
+        keys = [SMOOTH_SURFACE, CHANNEL_RELIEF] if model.channels else [SMOOTH_SURFACE]
         runner = in_threads(self.settings.threads)
         reports = self._gather([None, *keys], runner, progress.part(0, 0.3))
-        probes = np.concatenate([self._probes[self._own_probes(tile)] for tile in tiles])
-        contents = reports.pop(None)
-        found = probes, contents, reports[NOTHING], self._context.outside.cells.T
+        contents, outside = reports.pop(None), self._context.outside.cells.T
         self._whole = CoarseSolution(
-            model, self.layout, self._factor, *found, progress.part(0.3, 0.6)
+            model, self.layout, self._factor, contents, outside, progress.part(0.3, 0.6)
         )
         check_filled(not all(self._tile(n).is_empty(self._whole.rim_near(n)) for n in tiles))
         self._shared = self._solve(reports, runner, progress.part(0.6, 1))
@@ -163,14 +159,14 @@ class Tiles:
         return _gathered(set_ups, count, keys, runner, progress, "Gathering the tiles' data")
 
     def _solve(
-        self, reports: Mapping[Any, Sequence[TileResiduals]], runner: Runner, progress: Progress
-    ) -> dict[Draped, FieldSolution]:
+        self, reports: Mapping[Any, Sequence[Array]], runner: Runner, progress: Progress
+    ) -> dict[FieldKey, FieldSolution]:
         whole, keys = self._whole, list(reports)
 
-        def solved(fine: Mapping[Any, Sequence[Array]]) -> dict[Draped, FieldSolution]:
-            def solve(key: Draped) -> FieldSolution:
+        def solved(fine: Mapping[Any, Sequence[Array]]) -> dict[FieldKey, FieldSolution]:
+            def solve(key: FieldKey) -> FieldSolution:
                 splines = dict(zip(whole.beside_gaps, fine.get(key, ())))
-                return whole.solve(key, reports[key], splines, progress.muted())
+                return whole.solve(reports[key], splines, progress.muted())
 
             return dict(zip(keys, map_in_order(solve, keys, self.settings.threads)))
 
@@ -189,7 +185,7 @@ class Tiles:
     def _make(
         self,
         wanted: Mapping[Any, set[int]],
-        solutions: Mapping[Draped, FieldSolution],
+        solutions: Mapping[FieldKey, FieldSolution],
         runner: Runner,
         progress: Progress,
     ) -> Iterator[tuple[Any, int, Array]]:
@@ -198,7 +194,8 @@ class Tiles:
 
         def job(number: int) -> Job:
             around = self._whole.around(number, solutions)
-            return Job(partial(self._tile(number).piece_work, around), keys[number], together)
+            set_up = partial(self._tile(number).piece_work, around, self._whole.rim_near(number))
+            return Job(set_up, keys[number], together)
 
         order = [(key, tile) for tile, own in enumerate(keys) for key in own]
         jobs = (job(tile) for tile, own in enumerate(keys) if own)
@@ -207,9 +204,6 @@ class Tiles:
                 progress.advance(number / len(order), "Making the tiles")
                 yield key, tile, next(results)
         progress.advance(1, "Making the tiles")
-
-    def _own_probes(self, tile: int) -> Array:
-        return self.layout.core(tile).select(self._probes, self.model.grid.columns)[0]
 
     def _tile(self, number: int) -> Tile:
         whole, window = self.model.grid, self.layout.window(number)
@@ -220,7 +214,6 @@ class Tiles:
             _cut(self.model, grid),
             self.layout.core(number).within(window),
             self.layout.piece(number).within(window),
-            window.select(self._probes[self._own_probes(number)], whole.columns)[1],
             self._factor,
             SurveyContext(scale.around(grid), outside.beside(grid, whole.shape)),
             roughness,
@@ -236,7 +229,7 @@ def _cut(model: FittedModel, grid: Grid) -> FittedModel:
     picks = replace(picks.taken(near), flights=())
     halo = _HALO_IN_SPACINGS * picks.line_spacing
     return replace(
-        model,
+        model.on(grid),
         case=replace(model.case, tracks=picks, grid=grid),
         picks=picks,
         residuals=replace(picks, z=model.residuals.z[near]),

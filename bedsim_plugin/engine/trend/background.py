@@ -8,7 +8,7 @@ from ..core.arrays import Array
 from ..core.errors import BedSimError
 from ..core.grid import Grid
 from ..core.progress import Progress
-from ..core.rasters import Sampled, filled_from_nearest
+from ..core.rasters import Sampled
 from ..survey.cells import CellMeans
 from .checks import constant_offset, warn_of_offset
 
@@ -35,14 +35,12 @@ def check_background(background: Sampled, data: CellMeans, grid: Grid, progress:
         )
 
 
-def filled_trend(trend: Sampled, grid: Grid, empty: Array) -> Array:
-    """The trend in every cell. It may lack a value only in those marked `empty`."""
-    values = trend.on(grid)
-    if len(lacking := np.flatnonzero(np.isnan(values) & ~empty)):
+def check_trend_covers(trend: Sampled, grid: Grid, lacking: Array) -> None:
+    """`lacking` are the flat indices of cells that need a value of the trend, and have none."""
+    if len(lacking):
         x, y = grid.centres(lacking).T
         raise BedSimError(
             f"The background {trend.name} has no value in {len(lacking):,} cells of the "
             f"grid, within x {x.min():,.0f} to {x.max():,.0f}, y {y.min():,.0f} to {y.max():,.0f}. "
             "Fill its gaps, or leave those cells out with an extent or a mask."
         )
-    return filled_from_nearest(values)

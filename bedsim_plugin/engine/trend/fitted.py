@@ -85,16 +85,16 @@ def fit_ice_trend(
     relief, residuals = start.relief, start.residuals
     if added is not None:
         relief, residuals = relief + added, residuals - samples.read(added)
-    departures = spread = None
+    departures = error = covered = None
     if margin := start.margin:
         trend_sd = margin.trend_sd(samples, residuals, samples.distances(ice.nodes.shape))
         length = margin.error_length * ice.nodes.cell_size
-        spread = TrendError(lattice(margin.scale), lattice(trend_sd), length)
+        error, covered = TrendError(lattice(trend_sd), length), lattice(ice.covered)
         if not sources.background:
             departures = lattice(margin.departures(ice, samples, residuals))
     name = sources.background.name if sources.background else "trend"
     fill = lattice(ice.surface) if start.base and start.base is sources.surface else None
-    trend = Trend(name, start.base, fill, lattice(relief), departures, spread)
+    trend = Trend(name, start.base, fill, lattice(relief), departures, error, covered)
     return TrendFit(trend, gains, trial)
 
 

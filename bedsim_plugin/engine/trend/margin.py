@@ -30,8 +30,6 @@ _SLOPE_POWER, _FLAT_SLOPE = -1 / 3, 0.03
 _SLOPE_WIDTH = 0.5
 # A cell at the edge has some of the rock's slope, but a narrow branch has no other cells.
 _EDGE_WEIGHT = 0.05
-# Errors grow more slowly than the thickness, since outlines and dates are uncertain too.
-_SPREAD_POWER = 0.5
 # Where psi reaches this, the ice is an ice sheet's; it is a valley's from so much below.
 _INLAND, _INLAND_FADE = 0.8, 0.4
 # A change of exponent levels off beyond this logarithm, lest it run wild where no picks lie.
@@ -54,13 +52,12 @@ _ERROR_LENGTH = 2.0
 class Margin:
     """Maps on the ice's nodes, which are 0 off the ice, and the usual half-width in cells.
 
-    `thickness` is the formula's. `scale` is the relative size of its errors, and `nearness` falls
-    from 1 in a narrow valley to 0 far from any margin. `variations` are what a change of each
+    `thickness` is the formula's. `nearness` falls from
+    1 in a narrow valley to 0 far from any margin. `variations` are what a change of each
     exponent would add to the thickness.
     """
 
     thickness: Array
-    scale: Array
     nearness: Array
     variations: list[Array]
     half_width: float
@@ -76,15 +73,14 @@ class Margin:
         shape = psi**_WIDTH_POWER * (slope + _FLAT_SLOPE) ** _SLOPE_POWER
         at_picks = samples.read(shape)
         factor = max(np.sum(at_picks * samples.thickness) / np.sum(at_picks**2), 0)
-        scale = (shape / at_picks.mean()) ** _SPREAD_POWER
         nearness = smooth_step((_INLAND - psi) / _INLAND_FADE) * ice.covered
-        thickness, scale, nearness = np.array([factor * shape, scale, nearness], np.float32)
+        thickness, nearness = np.array([factor * shape, nearness], np.float32)
         variations = []
         for base in np.maximum(psi, _LEAST_PSI), slope + _FLAT_SLOPE:
             log = np.log(base, dtype=np.float32)
             log -= np.average(samples.read(log), weights=at_picks)
             variations.append(thickness * np.tanh(log / _WIDEST_LOG))
-        return cls(thickness, scale, nearness, variations, half_width)
+        return cls(thickness, nearness, variations, half_width)
 
     def departures(self, ice: Ice, samples: Samples, residuals: Array) -> Array:
         """The samples' `residuals` carried along the ice, and across it to its very edge.
@@ -102,14 +98,13 @@ class Margin:
         row, column = np.array(np.divmod(samples.cells, ice.nodes.columns)) // factor
         unknown = (np.cumsum(covered) - 1).take(row * covered.shape[1] + column)
         counts, sums = (
-            np.bincount(unknown, values, bending.shape[0])
-            for values in (None, residuals / self.scale.take(samples.cells))
+            np.bincount(unknown, values, bending.shape[0]) for values in (None, residuals)
         )
         weights = _PICK_WEIGHT * (counts > 0)
         values = np.zeros(covered.shape)
         loads = weights * sums / np.maximum(counts, 1)
         values[covered] = np.round(factorized(stiffness + sparse.diags(weights))(loads), 3)
-        return self.scale * self.nearness * _refined(values, covered, factor, ice.covered.shape)
+        return self.nearness * _refined(values, covered, factor, ice.covered.shape)
 
     def trend_sd(self, samples: Samples, residuals: Array, distances: Array) -> Array:
         """The standard error of the trend, in metres, which is 0 at the picks."""

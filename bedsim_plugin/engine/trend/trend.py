@@ -1,7 +1,6 @@
 """The fitted trend: a raster like a background, with the size of its errors.
 
-Where the ice has a margin, a member's random field U is the statistics' field times `scale`, plus
-a smooth field with the standard deviation `trend_sd`.
+Where the ice has a margin, each member adds a smooth error of the trend to its random field.
 """
 
 from __future__ import annotations
@@ -17,28 +16,20 @@ from ..core.lattice import Lattice
 from ..core.noise import smooth_noise, white_noise
 from ..core.rasters import Sampled
 from ..survey.tracks import Tracks
-from .blocks import Blocks
 
 _STREAM, _COMMON_STREAM = 21, 22
 # The share of the trend's error variance that all branches of a member have in common.
 _COMMON_SHARE = 0.3
-# A pick at the very margin must not be blown up by the scale.
-_LEAST_SCALE = 0.3
-# Waves wider than this share of the spread's length are not scaled. The data take them out again
-# only while they are smooth, and the scale would print the margin's shape on them.
-_LONG_WAVES = 0.5
-_BLOCKS_IN_WIDTH = 3
 
 
 @dataclass(frozen=True, eq=False)
 class TrendError:
-    """The `scale` of the residuals, and the trend's own error in metres, `length` metres wide."""
+    """The trend's own error in metres, which is `length` metres wide."""
 
-    scale: Lattice
     trend_sd: Lattice
     length: float
 
-    def error(self, whole: Grid, seed: int, member: int) -> Lattice:
+    def drawn(self, whole: Grid, seed: int, member: int) -> Lattice:
         """One member's error of the trend."""
         nodes = self.trend_sd.nodes
         # A B-spline of noise stays correlated over two of its nodes.
@@ -55,6 +46,7 @@ class Trend:
     """The `base` raster, if any, with the `fill` in its gaps, plus `relief` and `departures`.
 
     The `departures` pass through the picks, so the statistics must see the trend without them.
+    Where the ice has a margin, `ice` is 1 on it and 0 off it.
     """
 
     name: str
@@ -62,7 +54,8 @@ class Trend:
     fill: Lattice | None
     relief: Lattice
     departures: Lattice | None = None
-    spread: TrendError | None = None
+    error: TrendError | None = None
+    ice: Lattice | None = None
 
     def at(self, x: Array, y: Array) -> Array:
         values = sum(_at(part, x, y) for part in (self.relief, self.departures) if part)
@@ -88,29 +81,17 @@ class Trend:
         return replace(self, departures=None)
 
     def residuals(self, tracks: Tracks) -> Tracks:
-        """In units of the scale. Picks off the ice say nothing of its bed, and become NaN."""
+        """Picks off the ice say nothing of its bed, and become NaN."""
         left = tracks.less(self.regression)
-        if self.spread is None:
+        if self.ice is None:
             return left
-        scale = _at(self.spread.scale, tracks.x, tracks.y)
-        scale = np.where(scale > 0, np.maximum(scale, _LEAST_SCALE), np.nan)
-        error = None if left.error is None else left.error / scale
-        return replace(left, z=left.z / scale, error=error)
+        return replace(left, z=np.where(_at(self.ice, tracks.x, tracks.y) > 0, left.z, np.nan))
 
-    def scaled(self, field: Array, grid: Grid, seed: int, member: int | None) -> Array:
-        """A member's field in proportion to the ice, and with its own error of the trend."""
-        if (spread := self.spread) is None or field.shape != grid.shape:
+    def with_error(self, field: Array, grid: Grid, seed: int, member: int | None) -> Array:
+        """A member's field, with its own error of the trend."""
+        if self.error is None or member is None or field.shape != grid.shape:
             return field
-        width = _LONG_WAVES * spread.length / grid.cell_size
-        blocks = Blocks(grid, max(int(width / _BLOCKS_IN_WIDTH), 1))
-        long_waves = ndimage.gaussian_filter(blocks.means(field), width / blocks.factor)
-        long_waves = blocks.spread(long_waves)
-        scaled = np.subtract(field, long_waves, dtype=np.float32)
-        scaled *= _on(spread.scale, grid)
-        scaled += long_waves
-        if member is not None:
-            scaled += _on(spread.error(grid.whole or grid, seed, member), grid)
-        return scaled
+        return field + _on(self.error.drawn(grid.whole or grid, seed, member), grid)
 
     def around(self, grid: Grid) -> Trend:
         """The part that a tile needs."""
@@ -118,13 +99,9 @@ class Trend:
         def cut(part: Lattice | None) -> Lattice | None:
             return part and part.around(grid, 2 * grid.cell_size)
 
-        spread = self.spread
-        if spread:
-            spread = TrendError(
-                spread.scale.around(grid), spread.trend_sd.around(grid), spread.length
-            )
+        error = self.error and replace(self.error, trend_sd=self.error.trend_sd.around(grid))
         relief = self.relief.around(grid, 2 * grid.cell_size)
-        return Trend(self.name, self.base, cut(self.fill), relief, cut(self.departures), spread)
+        return Trend(self.name, self.base, cut(self.fill), relief, cut(self.departures), error)
 
 
 def _at(part: Lattice, x: Array, y: Array) -> Array:

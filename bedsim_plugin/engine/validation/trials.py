@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 from ..core.arrays import Array
@@ -51,7 +52,7 @@ class Trials:
 
         inner = Progress(listen)
         try:
-            case = make_case(tracks, self._grid, self._inputs)
+            case = replace(make_case(tracks, self._grid, self._inputs), is_trial=True)
             model = fit(case, inner.part(0, 0.25))
             ensemble = workings_of(model, inner.part(0.25, 0.4)).ensemble
             with closing(ensemble.members(inner.part(0.4, 1))) as beds:

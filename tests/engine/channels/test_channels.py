@@ -7,7 +7,7 @@ from support import Listener, fly, highest_sill, on, valley_survey
 import bedsim
 from bedsim import BedSimError, Channel
 from bedsim.bedsim_plugin.engine.channels.channel import TracedLine, gather_channels
-from bedsim.bedsim_plugin.engine.interpolation.interpolator import channel_surface
+from bedsim.bedsim_plugin.engine.channels.network import channel_surface
 
 SURVEY = valley_survey()
 VALLEY = SURVEY.channels[0]

@@ -7,7 +7,7 @@ import pytest
 from support import fly, highest_sill, on, rough_bed, square_grid
 
 import bedsim
-from bedsim.bedsim_plugin.engine.channels.wandering import is_present
+from bedsim.bedsim_plugin.engine.constraints.traced_channels import is_present
 
 GRID, ROW = square_grid(120), 60
 X, Y = np.meshgrid(GRID.x, GRID.y)
