@@ -72,6 +72,7 @@ _MODULES = {
         "write_interpretation",
     ],
     "formats.ensembles.mesh": ["MeshSample", "sample_mesh", "write_mesh_sample"],
+    "formats.models.model_input": ["write_model_input"],
     "formats.picks.findings": ["write_check"],
     "formats.picks.output": ["write_tracks"],
     "formats.picks.survey": ["read_points", "read_tracks"],

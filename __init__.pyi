@@ -4,6 +4,7 @@ from typing import Any
 from collections.abc import Mapping
 from collections.abc import Sequence
 from numpy.typing import ArrayLike
+from pathlib import Path
 from shapely.geometry.base import BaseGeometry
 from .bedsim_plugin.engine.analysis.ensemble_statistics import EnsembleStatistics as EnsembleStatistics
 from .bedsim_plugin.engine.analysis.ensemble_statistics import ensemble_statistics as ensemble_statistics
@@ -81,6 +82,7 @@ from .bedsim_plugin.formats.picks.findings import write_check as write_check
 from .bedsim_plugin.formats.picks.output import write_tracks as write_tracks
 from .bedsim_plugin.formats.picks.survey import read_points as read_points
 from .bedsim_plugin.formats.picks.survey import read_tracks as read_tracks
+from .bedsim_plugin.formats.placing.atomic import PathLike
 from .bedsim_plugin.formats.radargrams.files import read_radargram as read_radargram
 from .bedsim_plugin.formats.radargrams.files import read_radargram_picks as read_radargram_picks
 from .bedsim_plugin.formats.rasters.for_models import read_grid as read_grid
@@ -641,6 +643,29 @@ def validate(
 
     The runs share only the grid: every setting that is not given is found again from the kept
     picks. With a tile size, a large grid is scored on a sample of it, which is the result's `grid`.
+
+    `help()` explains each argument.
+    """
+
+def write_model_input(
+    path: PathLike,
+    ensemble: PathLike | Sequence[PathLike],
+    template: PathLike,
+    *,
+    bed_variable: str | None = ...,
+    thickness_variable: str | None = ...,
+    surface_variable: str | None = ...,
+    mask_variable: str | None = ...,
+    progress: Progress = ...,
+    sea_level: float | None = ...,
+    ice_density: float | None = ...,
+    water_density: float | None = ...,
+) -> list[Path]:
+    """Copy a model's input for each member, with its bed and the thickness that keeps the surface.
+
+    Ice-free ground stays as it is, grounded ice stays grounded, and floating ice keeps its
+    thickness and stays afloat. A bed or thickness that the template lacks is added, as topg or
+    thk. It gives the paths of the files, none of which appears until all are complete.
 
     `help()` explains each argument.
     """

@@ -31,6 +31,10 @@ RECIPES: dict[str, dict[str, object]] = {
     },
     "checksurvey": TRACKS,
     "samplemesh": {"ENSEMBLE": "{simulate[OUTPUT]}", "MESH": "{checksurvey[OUTPUT]}"},
+    "modelinput": {
+        "ENSEMBLE": "{examplesurvey[OUTPUT]}/example_glacier/true_bed.tif",
+        "TEMPLATE": "{examplesurvey[OUTPUT]}/example_glacier/model_input.nc",
+    },
     "checkinterpretation": DRAWN,
     "findcrosssections": TRACKS,
     "proposechannels": {**TRACKS, "SECTIONS": "{findcrosssections[OUTPUT]}"},

@@ -14,6 +14,7 @@ from ..engine.survey.tracks import Tracks
 from ..formats.picks.options import ReadOptions
 from ..formats.picks.survey import read_tracks
 from ..formats.placing.atomic import protect
+from ..formats.wildcards import expand_wildcards
 
 _METAVARS = {"column": "NAME", "raster": "FILE", "sql": "SQL", "unit": "UNIT", "height": "M|FILE"}
 
@@ -21,11 +22,18 @@ _METAVARS = {"column": "NAME", "raster": "FILE", "sql": "SQL", "unit": "UNIT", "
 def add_command(verbs: Any, run: Callable[[Namespace, Progress], None]) -> ArgumentParser:
     """A command named as the function is, with its docstring for help."""
     command: ArgumentParser = verbs.add_parser(
-        run.__name__, help=run.__doc__, description=run.__doc__
+        run.__name__.replace("_", "-"), help=run.__doc__, description=run.__doc__
     )
     command.add_argument("-q", "--quiet", action="store_true", help="only warnings and errors")
     command.set_defaults(run=run)
     return command
+
+
+def expand_file_lists(options: Namespace) -> None:
+    """Do for the arguments that take several files what a Unix shell would have done."""
+    for name in "tracks", "ensemble", "covariates":
+        if isinstance(files := getattr(options, name, None), list):
+            setattr(options, name, expand_wildcards(files))
 
 
 def add_output(command: ArgumentParser, metavar: str, help: str) -> None:

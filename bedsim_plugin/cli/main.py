@@ -27,6 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from ..engine.core.progress import Event, Progress
     from ..formats.placing.atomic import together
     from ..formats.placing.batch import named
+    from .arguments import expand_file_lists
     from .parser import build_parser
     from .signals import CANCELLED, stopping
     from .terminal import Terminal
@@ -43,6 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     progress = Progress(terminal)
     try:
         with stopping(terminal.cancel), together() as batch:
+            expand_file_lists(options)
             options.run(options, progress)
             progress.pulse()
         if batch.targets and not getattr(options, "json", False):

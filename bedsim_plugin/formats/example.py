@@ -5,6 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+from scipy.io import netcdf_file
+
 from ..engine.core.arrays import Array
 from ..engine.core.errors import BedSimError
 from ..engine.core.grid import Grid
@@ -14,7 +17,7 @@ from ..engine.example.glacier import example_glacier
 from ..engine.example.survey import example_survey
 from ..engine.interpretation.transect import transects
 from .picks.output import write_tracks
-from .placing.atomic import PathLike
+from .placing.atomic import PathLike, replacing
 from .provenance import provenance
 from .radargrams.files import write_radargram
 from .rasters.files import write_raster
@@ -91,3 +94,22 @@ def _write_glacier(folder: Path) -> None:
         rows = [(glacier.outline.wkb, ("Example Glacier",))]
         layer = "outline", "Polygon", glacier.grid.crs, {"name": str}, 1, rows
         write_records(path, Records(*layer, provenance("outline (synthetic)")))
+    if not (path := folder / "model_input.nc").exists():
+        _write_model_input(path, glacier.grid, glacier.ice_surface, glacier.bed)
+
+
+def _write_model_input(path: Path, grid: Grid, surface: Array, bed: Array) -> None:
+    """A model's input as IGM lays it out, with a thickness that is the same all over the ice."""
+    thickness = surface - bed
+    ice = thickness > 0
+    maps = {"usurf": surface, "thk": ice * thickness[ice].mean()}
+    with replacing(path) as scratch, netcdf_file(str(scratch), "w") as file:
+        file.title = "Synthetic input of an ice-flow model, for the BedSim example"
+        for name, centres in ("y", grid.y[::-1]), ("x", grid.x):
+            file.createDimension(name, len(centres))
+            axis = file.createVariable(name, np.float64, (name,))
+            axis[:], axis.units = centres, "m"
+        file.proj = grid.crs
+        for name, values in maps.items():
+            variable = file.createVariable(name, np.float32, ("y", "x"))
+            variable[:], variable.units = values[::-1], "m"

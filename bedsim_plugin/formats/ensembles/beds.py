@@ -18,6 +18,7 @@ from ..placing.atomic import PathLike, check_outputs, together
 from ..provenance import informed_by, provenance
 from ..rasters.files import check_raster_name, window_writer, write_raster
 from ..rasters.for_models import GapFiller
+from .members import member_paths
 from .staging import made_members
 
 _Writer = AbstractContextManager[Callable[[int, Array, Window], None]]
@@ -80,7 +81,7 @@ def write_ensemble(
     progress
         Hears how far the work is, and can cancel it.
     """
-    singles = _member_paths(Path(path), ensemble.numbers, progress) if member_files else []
+    singles = member_paths(Path(path), ensemble.numbers, progress) if member_files else []
     outputs = [output for output in (path, mean, std, *singles) if output]
     for output in outputs:
         check_raster_name(output, for_models)
@@ -130,13 +131,3 @@ def write_ensemble(
                 write_single(index, made.one_member(index))
     if ensemble.picks_range:
         progress.info(describe_range((-reached[0], reached[1]), ensemble.picks_range))
-
-
-def _member_paths(path: Path, numbers: range, progress: Progress) -> list[Path]:
-    *paths, beyond = (
-        path.with_name(f"{path.stem}_{number + 1:03}{path.suffix}")
-        for number in (*numbers, numbers.stop)
-    )
-    if beyond.exists():
-        progress.warn(f"{beyond} and any after it are left from an earlier, larger ensemble.")
-    return paths

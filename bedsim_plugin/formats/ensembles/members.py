@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -16,6 +18,8 @@ from ...engine.core.windows import Window
 from .. import crs
 from ..placing.atomic import PathLike
 from ..rasters.files import Raster, open_raster
+from ..rasters.reading.roles import ROLES
+from ..wildcards import expand_wildcards
 
 _SUMMARIES = "mean", "standard deviation", "quantiles", "probability"
 
@@ -35,6 +39,19 @@ class StoredMembers:
     def content(self) -> str:
         return next(filter(None, map(_content, self.rasters)), "ensemble")
 
+    @property
+    def bands(self) -> list[tuple[Raster, int]]:
+        """Each member's file, and the index of its band."""
+        return [(one, index) for one in self.rasters for index in range(len(one.band_names))]
+
+    @property
+    def numbers(self) -> list[int]:
+        """Counted from 0: those of the realizations, or the order if any lacks one of its own."""
+        names = (raster.band_names[index] for raster, index in self.bands)
+        found = (re.fullmatch(r"realization (\d+)", name) for name in names)
+        numbers = [int(match[1]) - 1 for match in found if match]
+        return numbers if len(set(numbers)) == len(self) else list(range(len(self)))
+
     def read(self, window: Window, progress: Progress = UNHEARD) -> list[Array]:
         beds: list[Array] = []
         for raster in self.rasters:
@@ -47,7 +64,7 @@ def open_members(
     paths: PathLike | Sequence[PathLike], progress: Progress = UNHEARD
 ) -> StoredMembers:
     """Refuses files that cannot be members of one ensemble."""
-    names = [paths] if isinstance(paths, (str, os.PathLike)) else paths
+    names = expand_wildcards([paths] if isinstance(paths, (str, os.PathLike)) else paths)
     if not names:
         raise BedSimError("Give an ensemble, or its member files.")
     members = StoredMembers(tuple(open_raster(name, "relief") for name in names))
@@ -71,8 +88,21 @@ def open_members(
     return members
 
 
+def member_paths(path: Path, numbers: Sequence[int], progress: Progress) -> list[Path]:
+    """beds_001.tif and so on for beds.tif. `numbers` count from 0."""
+    *paths, beyond = (
+        path.with_name(f"{path.stem}_{number + 1:03}{path.suffix}")
+        for number in (*numbers, max(numbers) + 1)
+    )
+    if beyond.exists():
+        progress.warn(f"{beyond} and any after it are left from an earlier, larger ensemble.")
+    return paths
+
+
 def _content(raster: Raster) -> str:
-    return raster.metadata.get("BEDSIM_CONTENT", "")
+    """What BedSim recorded. In another program's file, a thickness is known by its name."""
+    is_thickness = raster.band_names[0].lower() in ROLES["thickness"].names
+    return raster.metadata.get("BEDSIM_CONTENT", "thickness ensemble" * is_thickness)
 
 
 def _same_grid(one: Grid, other: Grid) -> bool:

@@ -65,7 +65,7 @@ def netcdf_writer(
         with gdal_errors(failure):
             if handles["variable"].GetDimensionCount() == 3:
                 stored, corner = stored[None], [index, *corner]
-            _done(handles["variable"].WriteArray(stored, array_start_idx=corner))
+            check_written(handles["variable"].WriteArray(stored, array_start_idx=corner))
 
     with open_handles(failure) as handles:
         with gdal_errors(failure):
@@ -88,17 +88,17 @@ def _define(
     content = metadata.get("BEDSIM_CONTENT", "")
     # Without a date, so that the same run gives the same file.
     about = {"title": f"BedSim {content}", "history": f"Made with BedSim {VERSION}"}
-    _describe(group, **about, **metadata, **{BAND_NAMES: json.dumps(band_names)})
+    set_attributes(group, **about, **metadata, **{BAND_NAMES: json.dumps(band_names)})
     axes = [_axis(group, "y", grid.y[:: -1 if for_models else 1]), _axis(group, "x", grid.x)]
     if len(band_names) > 1 or not for_models:
         axes = _band_axis(group, band_names) + axes
     if grid.crs:
         # A number, since IGM converts every variable to one.
         holder = _variable(group, _MAPPING, [], gdal.GDT_Int32)
-        _describe(holder, **grid_mapping(grid.crs))
-        _done(holder.WriteArray(np.array(0, np.int32)))
+        set_attributes(holder, **grid_mapping(grid.crs))
+        check_written(holder.WriteArray(np.array(0, np.int32)))
         if for_models:
-            _describe(
+            set_attributes(
                 group, **dict.fromkeys(("proj", "proj4"), crs.reference(grid.crs).ExportToProj4())
             )
     name = variable_name(content)
@@ -107,8 +107,8 @@ def _define(
     # Only the last variable of this format may pass 4 GB.
     variable = _variable(group, stored_as, axes, gdal.GDT_Float32)
     variable.SetNoDataValueDouble(nodata)
-    _describe(variable, long_name=content, standard_name=_STANDARD_NAMES.get(name, ""))
-    _describe(variable, units=_UNITS.get(name, "m"), grid_mapping=_MAPPING * bool(grid.crs))
+    set_attributes(variable, long_name=content, standard_name=_STANDARD_NAMES.get(name, ""))
+    set_attributes(variable, units=_UNITS.get(name, "m"), grid_mapping=_MAPPING * bool(grid.crs))
     return variable
 
 
@@ -126,11 +126,11 @@ def _axis(group: gdal.Group, name: str, values: Any) -> gdal.Dimension:
     coordinate = _variable(group, name, [dimension], gdal.GDT_Int32 if whole else gdal.GDT_Float64)
     if name in ("x", "y"):
         standard = f"projection_{name}_coordinate"
-        _describe(coordinate, axis=name.upper(), standard_name=standard, units="m")
+        set_attributes(coordinate, axis=name.upper(), standard_name=standard, units="m")
     else:
-        _describe(coordinate, standard_name=name * (name == "realization"), units="1")
-    _describe(coordinate, long_name=name)
-    _done(coordinate.WriteArray(np.array(values, np.int32 if whole else np.float64)))
+        set_attributes(coordinate, standard_name=name * (name == "realization"), units="1")
+    set_attributes(coordinate, long_name=name)
+    check_written(coordinate.WriteArray(np.array(values, np.int32 if whole else np.float64)))
     return dimension
 
 
@@ -138,16 +138,18 @@ def _variable(group: gdal.Group, name: str, axes: list[gdal.Dimension], kind: in
     return required(group.CreateMDArray(name, axes, gdal.ExtendedDataType.Create(kind)))
 
 
-def _describe(owner: gdal.Group | gdal.MDArray, **attributes: str | float | list[float]) -> None:
+def set_attributes(
+    owner: gdal.Group | gdal.MDArray, **attributes: str | float | list[float]
+) -> None:
     for name, value in attributes.items():
         if value == "":
             continue
         types = gdal.ExtendedDataType
         kind = types.CreateString() if isinstance(value, str) else types.Create(gdal.GDT_Float64)
         shape = [len(value)] if isinstance(value, list) else []
-        _done(required(owner.CreateAttribute(name, shape, kind)).Write(value))
+        check_written(required(owner.CreateAttribute(name, shape, kind)).Write(value))
 
 
-def _done(status: int) -> None:
+def check_written(status: int) -> None:
     if status != gdal.CE_None:
         raise RuntimeError("it came out incomplete. Check that the disk has room.")

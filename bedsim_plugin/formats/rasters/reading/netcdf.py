@@ -52,21 +52,21 @@ def open_variable(file: str, variable: str, role: Role, own_crs: str) -> Storage
     """
     failure = f"Cannot read the raster {file}"
     with gdal_errors(failure):
-        root = _root(file)
-        maps = dict(_maps(root))
+        root = open_root(file)
+        maps = dict(map_variables(root))
         _check_whole(file, maps.values())
         chosen = _choose(file, maps, variable.lstrip("/"), role)
         name = f'NETCDF:"{file}":{chosen}' if len(maps) > 1 else file
-        array, overall = maps[chosen], _attributes(root)
+        array, overall = maps[chosen], attributes_of(root)
         dimensions = array.GetDimensions()
-        down, across = _map_axes(dimensions)
-        axes = [_coordinate(dimensions[axis]) for axis in (across, down)]
+        down, across = map_axes(dimensions)
+        axes = [coordinate_of(dimensions[axis]) for axis in (across, down)]
         if None in axes:
             return f'NETCDF:"{file}":{chosen}'
         x, y = (np.asarray(required(axis.ReadAsArray())) for axis in axes)
         metres = [metres_in(axis.GetUnit().partition("(")[0]) for axis in axes]
         system = own_crs or _crs(name, root, array, axes[0], (x.mean(), y.mean()), metres[0])
-        sizes, band, block = list(array.shape), _band(array), array.GetBlockSize()
+        sizes, band, block = list(array.shape), band_of(array), array.GetBlockSize()
 
     units = [_crs_units(system, unit) for unit in metres]
     (west, width), (north, height) = (
@@ -96,10 +96,10 @@ def open_variable(file: str, variable: str, role: Role, own_crs: str) -> Storage
 def variable_for(file: str, role: Role) -> str:
     """The variable that is named as the role's usually is, or ""."""
     with gdal_errors(f"Cannot read the raster {file}"):
-        return _usual(dict(_maps(_root(file))), role)
+        return usual_variable(dict(map_variables(open_root(file))), role)
 
 
-def _root(file: str) -> gdal.Group:
+def open_root(file: str) -> gdal.Group:
     # GDAL shares one handle for each spelling of a path, and that of a layer in QGIS may still
     # show a file that has since been replaced.
     spelling = os.path.join(os.path.dirname(os.path.abspath(file)), ".", os.path.basename(file))
@@ -120,13 +120,13 @@ def _check_whole(file: str, arrays: Iterable[gdal.MDArray]) -> None:
         raise BedSimError(f"{file} is cut short. Copy or download it again.")
 
 
-def _usual(maps: Mapping[str, gdal.MDArray], role: Role) -> str:
-    standard = [str(_attributes(array).get("standard_name", "")) for array in maps.values()]
+def usual_variable(maps: Mapping[str, gdal.MDArray], role: Role) -> str:
+    standard = [str(attributes_of(array).get("standard_name", "")) for array in maps.values()]
     place = usual_place(role, [name.rpartition("/")[2] for name in maps], standard)
     return "" if place is None else list(maps)[place]
 
 
-def _maps(group: gdal.Group) -> Iterator[tuple[str, gdal.MDArray]]:
+def map_variables(group: gdal.Group) -> Iterator[tuple[str, gdal.MDArray]]:
     """The variables that could be rasters: not positions, bounds or text."""
     for name in group.GetMDArrayNames() or ():
         array = group.OpenMDArray(name)
@@ -137,7 +137,7 @@ def _maps(group: gdal.Group) -> Iterator[tuple[str, gdal.MDArray]]:
         ):
             yield array.GetFullName().lstrip("/"), array
     for name in group.GetGroupNames() or ():
-        yield from _maps(group.OpenGroup(name))
+        yield from map_variables(group.OpenGroup(name))
 
 
 def _choose(file: str, maps: Mapping[str, gdal.MDArray], variable: str, role: Role) -> str:
@@ -148,7 +148,7 @@ def _choose(file: str, maps: Mapping[str, gdal.MDArray], variable: str, role: Ro
         raise BedSimError(f"{file} holds no raster: none of its variables has two dimensions.")
     cause = f'{file} has no raster "{variable}"'
     if not variable:
-        if usual := _usual(maps, role):
+        if usual := usual_variable(maps, role):
             return usual
         if role.takes_any and len(lattices := _lattices(maps)) == 1:
             return lattices[0]
@@ -162,32 +162,32 @@ def _lattices(maps: Mapping[str, gdal.MDArray]) -> list[str]:
     found = {}
     for name, array in maps.items():
         dimensions = array.GetDimensions()
-        axes = [dimensions[place] for place in _map_axes(dimensions)]
-        if all(map(_coordinate, axes)):
+        axes = [dimensions[place] for place in map_axes(dimensions)]
+        if all(map(coordinate_of, axes)):
             found[tuple(axis.GetName() for axis in axes)] = name
     return list(found.values())
 
 
-def _attributes(owner: gdal.Group | gdal.MDArray) -> dict[str, Any]:
+def attributes_of(owner: gdal.Group | gdal.MDArray) -> dict[str, Any]:
     return {item.GetName(): item.Read() for item in owner.GetAttributes(_ALL) or ()}
 
 
-def _coordinate(dimension: gdal.Dimension) -> Any:
+def coordinate_of(dimension: gdal.Dimension) -> Any:
     variable = dimension.GetIndexingVariable()
     return variable if variable is not None and variable.GetDimensionCount() == 1 else None
 
 
 def _words(variable: gdal.MDArray) -> list[str]:
-    given = _attributes(variable)
+    given = attributes_of(variable)
     words = (given.get(key, "") for key in ("axis", "standard_name", "units"))
     return [str(word).lower() for word in (*words, variable.GetName())]
 
 
-def _map_axes(dimensions: list[gdal.Dimension]) -> tuple[int, int]:
+def map_axes(dimensions: list[gdal.Dimension]) -> tuple[int, int]:
     """The places of y and x. Any that no name or attribute marks are the last, in that order."""
     found: dict[str, int] = {}
     for place, dimension in enumerate(dimensions):
-        variable = _coordinate(dimension)
+        variable = coordinate_of(dimension)
         words = [*(_words(variable) if variable else ()), dimension.GetName().lower()]
         marks = (a for word in words for a, form in _AXIS_WORDS.items() if re.fullmatch(form, word))
         found[next(marks, "")] = place
@@ -213,8 +213,8 @@ def _crs_units(system: str, metres: float | None) -> float:
     return metres / float(crs.reference(system).GetLinearUnits() if system else 1)
 
 
-def _band(array: gdal.MDArray) -> Band:
-    given = _attributes(array)
+def band_of(array: gdal.MDArray) -> Band:
+    given = attributes_of(array)
 
     def numbers(*keys: str) -> list[float]:
         values = (value for key in keys if key in given for value in np.ravel(given[key]))
@@ -241,14 +241,14 @@ def _crs(
     BedMachine's parameters name the Hughes ellipsoid, although its grid is on that of its code.
     """
     mapping: dict[str, Any] = {}
-    if (holder := _attributes(array).get("grid_mapping")) in root.GetMDArrayNames(_ALL):
-        mapping = _attributes(root.OpenMDArray(holder))
+    if (holder := attributes_of(array).get("grid_mapping")) in root.GetMDArrayNames(_ALL):
+        mapping = attributes_of(root.OpenMDArray(holder))
     described = crs.name_of(array.GetSpatialRef())
     if described and ("crs_wkt" in mapping or "spatial_ref" in mapping):
         return described
     if any(re.fullmatch(_LONGITUDE, word) for word in _words(x_axis)):
         return described if described and crs.reference(described).IsGeographic() else crs.LON_LAT
-    stated = stated_crs(mapping) or stated_crs(_attributes(root))
+    stated = stated_crs(mapping) or stated_crs(attributes_of(root))
     if described and stated:
         x, y = (np.array([value * (metres or 1)]) for value in centre)
         if not agree(described, stated, x, y):

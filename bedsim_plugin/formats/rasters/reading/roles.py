@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from ....engine.core.errors import BedSimError
@@ -36,7 +37,10 @@ def _velocity(axis: str, letter: str) -> Role:
 
 _BED = Role(
     "bed",
-    ("bed", "topg", "bed_topography", "bed_elevation", "bedrock", "bedrock_topography"),
+    (
+        *("bed", "topg", "bed_topography", "bed_elevation", "bedrock", "bedrock_topography"),
+        "bed_topo",
+    ),
     ("bedrock_altitude",),
     is_height=True,
 )
@@ -49,14 +53,20 @@ ROLES = {
     "grid": _BED._replace(label="grid", is_height=False, takes_any=True),
     "surface": Role(
         "ice surface",
-        ("surface", "usurf", "usurfobs", "usrf", "orog", "surface_topography", "surface_elevation"),
+        (
+            *("surface", "usurf", "usurfobs", "usrf", "orog", "surface_topography"),
+            *("surface_elevation", "topo"),
+        ),
         ("surface_altitude",),
         is_height=True,
         fills=_SHORT_FILLS,
     ),
     "thickness": Role(
         "ice thickness",
-        ("thickness", "thk", "lithk", "ice_thickness"),
+        (
+            *("thickness", "thk", "lithk", "ice_thickness", "distributed_thickness"),
+            *("consensus_ice_thickness", "millan_ice_thickness", "bedmachine_ice_thickness"),
+        ),
         ("land_ice_thickness",),
         is_height=True,
         fills=_SHORT_FILLS,
@@ -108,6 +118,12 @@ def role_named(name: str) -> Role:
 
 def usual_place(role: Role, names: Sequence[str], standard_names: Sequence[str] = ()) -> int | None:
     """Which of these variables or bands the role is usually found in, if just one."""
+    # One model's "topo" is the surface and another's the bed, so a standard name overrules.
+    others = {name for other in ROLES.values() for name in other.standard_names}
+    others -= set(role.standard_names)
+    names = [
+        name * (standard not in others) for name, standard in zip_longest(names, standard_names)
+    ]
     for wanted, found in (role.names, names), (role.standard_names, standard_names):
         for usual in wanted:
             places = [place for place, name in enumerate(found) if name.lower() == usual]
