@@ -26,7 +26,7 @@ SIMULATE = "simulate picks.gpkg --realizations 2 --threads 1 --cell-size 200"
 STUCK = """
 import hashlib, sys
 from bedsim.bedsim_plugin.cli.main import main
-from bedsim.bedsim_plugin.formats import records
+from bedsim.bedsim_plugin.formats.vectors import records
 def stuck(*_):
     print("stuck", flush=True)
     hashlib.pbkdf2_hmac("sha256", b"", b"", 2**31 - 1)
