@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -35,7 +36,9 @@ def metres_a_year(raster: Sampled, otherwise: str) -> float:
     """One unit of a raster in metres of ice a year: the unit that it declares, if it does."""
     declared = str(getattr(raster, "unit", ""))
     unit = otherwise if declared in ("", "m", "1") else declared
-    if not (found := _RATE.fullmatch(re.sub(r"[^a-z12]", "", unit.lower()))):
+    # This makes plain digits of superscripts.
+    letters = re.sub(r"[^a-z12]", "", unicodedata.normalize("NFKC", unit).lower())
+    if not (found := _RATE.fullmatch(re.sub(r"^kg(\w+1)m2$", r"kgm2\1", letters))):
         raise BedSimError(
             f'{raster.name} gives its unit as "{unit}", which is no known rate. Say what it is '
             'after the file\'s name, as in "velocity.tif|unit=m/a".'
