@@ -97,6 +97,17 @@ def test_the_command_says_how_to_get_a_missing_library(module, package, tmp_path
     assert "Traceback" not in done.stderr
 
 
+def test_a_library_that_is_there_but_broken_is_named_too(tmp_path):
+    (tmp_path / "scipy").mkdir()
+    (tmp_path / "scipy/__init__.py").touch()
+    (tmp_path / "scipy/linalg.py").write_text("raise ValueError('numpy.dtype size changed')")
+    done = python_without("nothing", "import bedsim.__main__", tmp_path)
+    assert done.returncode == 1
+    assert "scipy: ValueError: numpy.dtype size changed" in done.stderr
+    assert "macOS" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
 def test_the_engine_runs_without_gdal(tmp_path):
     code = "print(bedsim.simulate(bedsim.example_survey().tracks).member(0).shape)"
     assert python_without("osgeo", code, tmp_path).stdout == "(450, 600)\n"

@@ -13,14 +13,15 @@ from ..about import missing_libraries
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if missing := missing_libraries():
-        print(missing, file=sys.stderr)
-        return 1
     # OpenBLAS's threads spin on the cores that ours need. It reads this when numpy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Python would otherwise search the libraries for garbage as they load, and before it ends.
     gc.disable()
     atexit.register(gc.freeze)
+    if missing := missing_libraries():
+        gc.enable()
+        print(missing, file=sys.stderr)
+        return 1
     from osgeo import gdal
 
     from ..engine.core.errors import BedSimError, Cancelled
