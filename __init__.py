@@ -63,6 +63,7 @@ _MODULES = {
     "engine.validation.survey_design": ["KnownBed", "SurveyDesign", "design_survey"],
     "formats.ensembles.ice_volumes": ["ice_volumes"],
     "formats.ensembles.beds": ["write_ensemble", "write_surface"],
+    "formats.rasters.balance": ["read_mass_balance"],
     "formats.rasters.for_models": ["read_grid"],
     "formats.vectors.interpretation": [
         "read_channels",

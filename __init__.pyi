@@ -85,6 +85,7 @@ from .bedsim_plugin.formats.picks.survey import read_tracks as read_tracks
 from .bedsim_plugin.formats.placing.atomic import PathLike
 from .bedsim_plugin.formats.radargrams.files import read_radargram as read_radargram
 from .bedsim_plugin.formats.radargrams.files import read_radargram_picks as read_radargram_picks
+from .bedsim_plugin.formats.rasters.balance import read_mass_balance as read_mass_balance
 from .bedsim_plugin.formats.rasters.for_models import read_grid as read_grid
 from .bedsim_plugin.formats.rasters.synthetic import write_synthetic as write_synthetic
 from .bedsim_plugin.formats.rasters.velocity import read_velocity as read_velocity

@@ -24,7 +24,7 @@ _SUBJECTS = {
         "geoid", "geoid geoid_height"
     ),
     "Inputs": " ".join(SOURCES),
-    "Ice": "trend least_thickness mass_conservation mass_balance velocity_unit",
+    "Ice": "trend least_thickness mass_conservation mass_balance thickness_change velocity_unit",
     "Grid": "grid_like mask max_distance mask_spacings",
     "Method": "preset calibration tension measurement_error error_from "
     "channel_spread boundary_width extremes",

@@ -30,9 +30,10 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..bedsim_plugin.engine.core.options import Numbers
 from ..bedsim_plugin.engine.core.settings import SETTINGS, Setting
 from ..bedsim_plugin.engine.method.inputs import STAGES
+from ..bedsim_plugin.formats.archives import ARCHIVE_SUFFIXES
 from ..bedsim_plugin.formats.inputs import SOURCES, sources_up_to
 from ..bedsim_plugin.formats.picks.options import ReadOptions
-from ..bedsim_plugin.formats.picks.sources import ARCHIVE_SUFFIXES, DIRECT_SUFFIXES
+from ..bedsim_plugin.formats.picks.sources import DIRECT_SUFFIXES
 from ..bedsim_plugin.formats.radargrams.providers import RAW_SUFFIXES
 from ..bedsim_plugin.formats.rasters.for_models import FOR_MODELS_HELP, GRID_LIKE_HELP
 from ..bedsim_plugin.formats.rasters.reading.names import file_of

@@ -72,7 +72,15 @@ class Run:
         options = {item.name: self._reading_option(item) for item in fields(ReadOptions)}
         progress = self.progress.part(0, until)
         crs = (self._grid.crs if self._grid else self.crs()) or crs
-        tracks = read_tracks(sources, crs=crs or None, progress=progress, **options)
+        surface = self.raster_path("ICE_SURFACE") if self.given("ICE_SURFACE") else None
+        tracks = read_tracks(
+            sources,
+            crs=crs,
+            xy_crs=self._xy_crs(),
+            ice_surface=surface,
+            progress=progress,
+            **options,
+        )
         self._quantity = tracks.quantity
         return tracks
 
@@ -119,7 +127,7 @@ class Run:
             for name, row in SOURCES.items()
             if self.given(name.upper())
         }
-        return read_sources(sources, crs, self.progress, self._quantity)
+        return read_sources(sources, crs, self.progress, self._quantity, self._xy_crs())
 
     def case(self, tracks: Tracks, recorded: Mapping[str, Any] | None = None) -> Case:
         """The inputs, settings and grid. Given settings overrule those `recorded` by a step."""
@@ -170,6 +178,10 @@ class Run:
         layers = self._read("LayerList", name) if self.given(name) else []
         # QGIS opens the path of a netCDF file in such a list as a vector layer.
         return [raster_source(one) if hasattr(one, "bandCount") else one.source() for one in layers]
+
+    def _xy_crs(self) -> str:
+        """A copied grid sets the CRS of the result, and leaves the parameter to x and y."""
+        return self.crs() if self._grid else ""
 
     def _copied_grid(self) -> Grid | None:
         if not self.given("GRID_LIKE"):

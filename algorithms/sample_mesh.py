@@ -2,7 +2,14 @@
 
 from __future__ import annotations
 
-from ..bedsim_plugin.formats.ensembles.mesh import check_sample_name, sample_mesh, write_mesh_sample
+from qgis.core import QgsProcessingParameterString
+
+from ..bedsim_plugin.formats.ensembles.mesh import (
+    NODE_HELP,
+    check_sample_name,
+    sample_mesh,
+    write_mesh_sample,
+)
 from . import parameters as p
 from .base import Algorithm
 from .run import Run
@@ -19,11 +26,13 @@ class SampleMesh(Algorithm):
     section = "Data"
 
     def inputs(self) -> list[p.Parameter]:
+        nodes = QgsProcessingParameterString("NODE_COLUMN", "Column of the nodes", optional=True)
         return [
             p.raster("ENSEMBLE", "Ensemble", "One band for each realization."),
             p.table("MESH", "Mesh nodes", "A point layer, or a text or MAT file with x and y."),
             p.crs("CRS of a mesh that names none. Default: that of the ensemble."),
             *p.reading_options("x_column", "y_column"),
+            p.described(nodes, NODE_HELP, advanced=True),
             p.file_output("Values at the nodes", "CSV (*.csv);;MATLAB (*.mat)", "CSV or MAT."),
         ]
 
@@ -36,6 +45,7 @@ class SampleMesh(Algorithm):
             crs=run.crs(),
             x_column=run.text("X_COLUMN"),
             y_column=run.text("Y_COLUMN"),
+            node_column=run.text("NODE_COLUMN"),
             progress=run.progress.part(0, 0.7),
         )
         write_mesh_sample(output, sample, run.progress.part(0.7, 1))

@@ -74,13 +74,14 @@ def test_every_interface_offers_exactly_the_rows_and_a_new_one_too(tmp_path):
         == found["docstring"]
         == {"tracks", "extent", "progress", *SETTINGS, *rows}
     )
-    assert found["flags"] == {"velocity_y", *rows}
+    assert found["flags"] == {"velocity_y", "thickness_change", *rows}
     assert found["parameters"] == {
         "tracks",
         "surface_dem",
         "geoid",
         "grid_like",
         "velocity_y",
+        "thickness_change",
         *rows,
     }
     assert found["fingerprints"] == {"tracks", "grid", *rows}

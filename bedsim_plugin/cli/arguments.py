@@ -62,12 +62,20 @@ def add_reading(command: ArgumentParser) -> None:
             group.add_argument(flag(option.name), metavar=_METAVARS[details["kind"]], help=help)
 
 
-def tracks_from(options: Namespace, progress: Progress) -> Tracks:
+def tracks_from(options: Namespace, progress: Progress, grid_crs: str = "") -> Tracks:
+    """In the CRS of a copied grid, if there is one. --crs is then that of the x and y given."""
     reading = {option.name: getattr(options, option.name) for option in fields(ReadOptions)}
     kinds = "raster", "height"
     rasters = (item.name for item in fields(ReadOptions) if item.metadata["kind"] in kinds)
     protect(str(reading[name]) for name in rasters if reading[name])
-    return read_tracks(options.tracks, crs=options.crs, progress=progress, **reading)
+    return read_tracks(
+        options.tracks,
+        crs=grid_crs or options.crs,
+        xy_crs=options.crs,
+        ice_surface=getattr(options, "ice_surface", None),
+        progress=progress,
+        **reading,
+    )
 
 
 def add_settings(command: ArgumentParser, names: Iterable[str]) -> None:

@@ -53,13 +53,14 @@ def read_inputs(
     outputs = filter(None, map(given.get, (*rasters, *others)))
     layers = (path for name in ("grid_like", *SOURCES) for path in _paths(given.get(name)))
     check_outputs(outputs, [*options.tracks, *layers])
-    inputs["extent"] = options.extent
+    inputs["extent"], grid_crs = options.extent, ""
     if options.grid_like:
         grid = read_grid(options.grid_like, options.crs)
         inputs |= grid_arguments(grid, options.extent, inputs.get("cell_size"))
-        options.crs = grid.crs or None
-    survey = tracks_from(options, progress)
-    inputs |= read_sources(given, survey.crs, progress.part(1, 1), survey.quantity)
+        grid_crs = grid.crs
+    survey = tracks_from(options, progress, grid_crs)
+    xy_crs = options.crs if grid_crs else ""
+    inputs |= read_sources(given, survey.crs, progress.part(1, 1), survey.quantity, xy_crs)
     return survey, inputs
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..engine.core.progress import Progress
 from ..engine.survey.check import check_survey
-from ..formats.ensembles.mesh import check_sample_name, sample_mesh, write_mesh_sample
+from ..formats.ensembles.mesh import NODE_HELP, check_sample_name, sample_mesh, write_mesh_sample
 from ..formats.picks.findings import write_check
 from ..formats.placing.atomic import check_outputs
 from ..formats.vectors.records import vector_driver
@@ -21,12 +21,15 @@ def add_commands(verbs: Any) -> None:
     add_tracks(command)
 
     command = add_command(verbs, sample)
-    command.add_argument("ensemble", metavar="ENSEMBLE", help="a GeoTIFF or netCDF file")
+    command.add_argument(
+        "ensemble", nargs="+", metavar="ENSEMBLE", help="a GeoTIFF or netCDF file, or member files"
+    )
     command.add_argument("mesh", metavar="MESH", help="nodes: text, a point layer or a MAT file")
     add_output(command, "OUT.csv|OUT.mat", "one row a node, one column a realization")
     command.add_argument("--crs", help="CRS of a mesh that names none (default: the ensemble's)")
     for axis in "xy":
         command.add_argument(f"--{axis}-column", metavar="NAME", help=f"column or array of {axis}")
+    command.add_argument("--node-column", metavar="NAME", help=NODE_HELP)
 
 
 def check(options: Namespace, progress: Progress) -> None:
@@ -45,7 +48,9 @@ def check(options: Namespace, progress: Progress) -> None:
 def sample(options: Namespace, progress: Progress) -> None:
     """Interpolate an ensemble at the nodes of a model's mesh."""
     check_sample_name(options.output)
-    check_outputs([options.output], [options.ensemble, options.mesh])
-    reading = {name: getattr(options, name) for name in ("crs", "x_column", "y_column")}
+    check_outputs([options.output], [*options.ensemble, options.mesh])
+    reading = {
+        name: getattr(options, name) for name in ("crs", "x_column", "y_column", "node_column")
+    }
     found = sample_mesh(options.ensemble, options.mesh, progress=progress.part(0, 0.7), **reading)
     write_mesh_sample(options.output, found, progress.part(0.7, 1))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import re
 import struct
+from functools import lru_cache
 
 import numpy as np
 from osgeo import ogr, osr
@@ -14,6 +16,8 @@ from ..engine.core.threads import available_threads, map_in_order
 from .gdal_errors import gdal_errors
 
 LON_LAT = "EPSG:4326"
+# Products such as ITS_LIVE give ESRI's codes as EPSG's.
+_ESRI_CODE = re.compile(r"(?:EPSG:)?(10\d{4})", re.IGNORECASE)
 _POINTS_AT_ONCE = 65_536
 _LINE = struct.Struct("<BII")
 # Beyond these many degrees from its centre, a projection stretches lengths by about a tenth.
@@ -22,6 +26,8 @@ _UTM_REACH, _POLAR_REACH = 24, 45
 
 def reference(crs: str) -> osr.SpatialReference:
     result = osr.SpatialReference()
+    if esri := _ESRI_CODE.fullmatch(crs):
+        crs = f"ESRI:{esri[1]}"
     with gdal_errors(f'"{crs[:80]}" is no known CRS (give a code such as EPSG:3031)'):
         if "://" in crs[:8] or result.SetFromUserInput(f"EPSG:{crs}" if crs.isdigit() else crs):
             raise RuntimeError("it cannot be read.")
@@ -35,9 +41,22 @@ def name_of(system: osr.SpatialReference | None) -> str:
         return ""
     if (system.GetName() or "").startswith("Undefined"):
         return ""
-    if system.GetAuthorityName(None) == "EPSG":
-        return f"EPSG:{system.GetAuthorityCode(None)}"
-    return str(system.ExportToWkt(["FORMAT=WKT2_2018"]))
+    code = f"EPSG:{system.GetAuthorityCode(None)}"
+    if system.GetAuthorityName(None) == "EPSG" and _is_known(code):
+        return code
+    # Left in place, a code that does not exist would be looked up for each transformation.
+    wkt = system.ExportToWkt(["FORMAT=WKT2_2018"])
+    return re.sub(r'ID\["EPSG",(\d+)\]\]$', r'REMARK["Calls itself EPSG:\1."]]', wkt)
+
+
+@lru_cache(maxsize=64)
+def _is_known(code: str) -> bool:
+    """A complete WKT may call itself by a code that does not exist."""
+    try:
+        with gdal_errors(code, forget=True):
+            return bool(reference(code).GetAuthorityName(None) == "EPSG")
+    except BedSimError:
+        return False
 
 
 def checked(crs: str | None) -> str:
@@ -97,6 +116,22 @@ def transform(x: Array, y: Array, source: str, target: str, what: str) -> tuple[
         if not (np.isfinite(east).all() and np.isfinite(north).all()):
             raise RuntimeError("some positions cannot be converted.")
     return east, north
+
+
+def ground_metres(x: Array, y: Array, far_x: Array, far_y: Array, crs: str, what: str) -> Array:
+    """The lengths on the ellipsoid of short steps on a map."""
+    (lon, lat), (far_lon, far_lat) = (
+        np.radians(transform(*end, crs, LON_LAT, what)) for end in ((x, y), (far_x, far_y))
+    )
+    system = reference(LON_LAT)
+    major, minor = system.GetSemiMajor(), system.GetSemiMinor()
+
+    def in_space(lon: Array, lat: Array) -> Array:
+        reduced = np.arctan2(minor * np.sin(lat), major * np.cos(lat))
+        ring = major * np.cos(reduced)
+        return np.array([ring * np.cos(lon), ring * np.sin(lon), minor * np.sin(reduced)])
+
+    return np.linalg.norm(in_space(far_lon, far_lat) - in_space(lon, lat), axis=0)
 
 
 def fitting_crs(x: Array, y: Array, crs: str, what: str) -> str:

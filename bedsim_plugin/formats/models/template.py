@@ -87,7 +87,8 @@ def read_template(
     )
     ice, afloat = (cells.any(axis=0).sum() for cells in (geometry.ice, geometry.floating))
     progress.info(f"{file}: {found}; {ice:,} cells of ice, {afloat:,} of them afloat.")
-    return Template(file, variables, next(iter(rasters.values())), geometry)
+    placed = max(rasters.values(), key=lambda raster: bool(raster.crs))
+    return Template(file, variables, placed, geometry)
 
 
 def _find_variables(

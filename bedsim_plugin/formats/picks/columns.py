@@ -69,13 +69,23 @@ def find_roles(table: Table, options: ReadOptions, progress: Progress) -> Roles:
     x, y, lon_lat = find_position(table, options)
     if product is OWN and "thickness" in table.names and not options.bed_column:
         options = replace(options, as_thickness=options.as_thickness or not _wants_bed(options))
-    track, error = _named(table, options.track_column), _named(table, options.error_column)
-    depth = _named(table, options.depth_column)
+    track, error = (
+        named_column(table, options.track_column),
+        named_column(table, options.error_column),
+    )
+    depth = named_column(table, options.depth_column)
     heights = _heights(table, product, options, depth) or (
         Height(_plain_elevation(table, {x, y, track, error}, progress)),
     )
     for name in (name for height in heights for name in height if name and is_time(name)):
         raise unclear(table, f'has a travel time in "{name}"', "column that is in metres")
+    top, less = heights[0]
+    if product is MCORDS and not less and stem(top) in ("elevation", "surface", "bottom"):
+        raise BedSimError(
+            f'{table.source}: "{top}" is not the bed: ELEVATION is the aircraft, and the others '
+            "are ranges from it. Name no column, and the bed is ELEVATION - BOTTOM. If the file "
+            "is no MCoRDS product, rename the column."
+        )
     own = product is MCORDS and stem(heights[0].less or "") == "bottom"
     flights = [track] if track else _stems(table, product.flights)
     flights = flights or [*_usual(table, "track"), *_usual(table, "flight")][:2]
@@ -90,7 +100,7 @@ def find_roles(table: Table, options: ReadOptions, progress: Progress) -> Roles:
         tuple(_stems(table, product.flags)),
         error,
         _surface(table, product, options),
-        _named(table, options.thickness_column) or _single(table, "thickness"),
+        named_column(table, options.thickness_column) or _single(table, "thickness"),
         depth,
         "thickness" if options.as_thickness else "bed",
     )
@@ -101,7 +111,7 @@ def _wants_bed(options: ReadOptions) -> bool:
 
 
 def _surface(table: Table, product: Product, options: ReadOptions) -> Height | None:
-    if name := _named(table, options.surface_column):
+    if name := named_column(table, options.surface_column):
         return Height(name)
     if product is MCORDS:
         ranged = _stems(table, ("elevation", "surface"))
@@ -113,7 +123,7 @@ def _surface(table: Table, product: Product, options: ReadOptions) -> Height | N
 
 def find_position(table: Table, options: ReadOptions) -> tuple[str, str, bool]:
     """The columns of x and y, and whether they are longitude and latitude."""
-    x, y = _named(table, options.x_column), _named(table, options.y_column)
+    x, y = named_column(table, options.x_column), named_column(table, options.y_column)
     if not (x or y) and GEOMETRY[0] in table.names:
         return GEOMETRY[0], GEOMETRY[1], False
     if not (x or y) and table.names in (_UNNAMED, _UNNAMED[:2]):
@@ -142,7 +152,7 @@ def _heights(
 ) -> tuple[Height, ...]:
     """None, if no name or option tells the way to the bed."""
     bed, surface, thickness = (
-        _named(table, name)
+        named_column(table, name)
         for name in (options.bed_column, options.surface_column, options.thickness_column)
     )
     if bed and (thickness or surface) and not options.as_thickness:
@@ -207,7 +217,7 @@ def _one(table: Table, role: str, option: str) -> str | None:
     return found[0] if found else None
 
 
-def _named(table: Table, wanted: str | None) -> str | None:
+def named_column(table: Table, wanted: str | None) -> str | None:
     """The column of that name, in any letter case or without its unit, or of that number."""
     if not wanted:
         return None

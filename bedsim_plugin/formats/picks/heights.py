@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...engine.core.arrays import Array
-from ...engine.core.errors import BedSimError
+from ...engine.core.errors import BedSimError, Cancelled
 from ...engine.core.progress import Progress
 from ...engine.trend.checks import constant_offset, warn_of_offset
 from ..rasters.point_values import values_at
-from .columns import DEM, Roles
+from ..rasters.reading.opened import OpenedRaster
+from ..rasters.warped import with_a_crs
+from .columns import DEM, Height, Roles
 from .names import METRES, role_of, unexplained, unit_of
 from .options import ReadOptions
 from .table import Columns, Table, parse_number
@@ -18,10 +22,19 @@ from .tally import HIGHEST_METRES, NO_HEIGHT, Tally, missing
 # The geoid lies from 106 m below the ellipsoid to 86 m above it.
 _FARTHEST_GEOID = 120
 _MOST_COMPARED = 20_000
+# In metres: from the deepest trench to the highest summit, and beyond the thickest ice.
+_ON_EARTH = {"bed": (-11_000, 9000), "thickness": (0, 6000)}
+# Metres. On bare rock, the errors of the two can put a bed a little above the surface.
+_ABOVE = 50.0
+# A share of the thickness, which allows for a correction for firn.
+_RANGE_TOLERANCE = 0.1
 
 
 class Heights:
-    """Reads the height columns of the rows at `place`, and drops from `tally` those with none."""
+    """Reads the height columns of the rows at `place`, and drops from `tally` those with none.
+
+    `roles` are those that were used in the end.
+    """
 
     def __init__(
         self,
@@ -33,7 +46,8 @@ class Heights:
         tally: Tally,
         progress: Progress,
     ) -> None:
-        self._source, self._numbers, self._roles = table.source, columns.numbers, roles
+        self._source, self._numbers, self.roles = table.source, dict(columns.numbers), roles
+        self._table = table
         self._options, self._place, self._tally, self._progress = options, place, tally, progress
         self._notes: list[str] = []
         self._metres: dict[str, Array] = {}
@@ -43,9 +57,12 @@ class Heights:
         return "".join(f", {note}" for note in self._notes)
 
     def z_and_surface(self) -> tuple[Array, Array | None]:
-        is_bed, keep = self._roles.quantity == "bed", self._tally.keep
+        is_bed, keep = self.roles.quantity == "bed", self._tally.keep
+        if self._holds_ranges():
+            self._use_thickness_alone()
         z, from_dem = self._z()
-        self._tally.drop(f"without a {self._roles.quantity}", np.isnan(z))
+        self._tally.drop(f"without a {self.roles.quantity}", np.isnan(z))
+        self._check_on_earth(z)
         surface = self._own_surface(z)
         if self._options.geoid is not None and keep.any():
             rise = self._geoid(keep & ~from_dem) * (1 if self._options.to_ellipsoid else -1)
@@ -64,21 +81,21 @@ class Heights:
 
     def errors(self) -> Array | None:
         """NaN where a pick has none."""
-        if not self._roles.error:
+        if not self.roles.error:
             return None
-        errors = self._lengths(self._roles.error)
+        errors = self._lengths(self.roles.error)
         if (least := np.fmin.reduce(errors[self._tally.keep])) < 0:
             raise BedSimError(
-                f'{self._source} has an error of {least:g} in "{self._roles.error}". A standard '
+                f'{self._source} has an error of {least:g} in "{self.roles.error}". A standard '
                 "error is 0 or more. Leave it empty where it is unknown."
             )
         return errors
 
     def _z(self) -> tuple[Array, Array]:
         """NaN where there is none, and which rows have it from the DEM."""
-        tally, is_bed = self._tally, self._roles.quantity == "bed"
+        tally, is_bed = self._tally, self.roles.quantity == "bed"
         z, from_dem = np.full(len(tally.keep), np.nan), np.zeros(len(tally.keep), bool)
-        for top, less in self._roles.heights:
+        for top, less in self.roles.heights:
             open_rows = np.isnan(z) & tally.keep
             if less is None:
                 values = self._elevations(top) if is_bed else self._lengths(top)
@@ -91,15 +108,64 @@ class Heights:
                     self._metres[DEM][from_dem] = self._dem(from_dem)
                     tally.drop("off the DEM", from_dem & np.isnan(self._metres[DEM]))
                 values = self._elevations(top) - lower
-            for name in self._roles.needed if top != DEM else ():
+            for name in self.roles.needed if top != DEM else ():
                 open_rows &= ~np.isnan(self._lengths(name))
             np.copyto(z, values, where=open_rows)
         if not is_bed:
             tally.drop("with a negative thickness", z < 0)
         return z, from_dem
 
+    def _holds_ranges(self) -> bool:
+        """Whether the "bed" is the "surface" plus the thickness: both count down from the radar."""
+        roles, beds = self.roles, [name for name in self._table.names if role_of(name) == "bed"]
+        if len(beds) != 1 or roles.depth or not (roles.surface and roles.thickness):
+            return False
+        if roles.surface.less or roles.surface.top not in self._numbers or unit_of(beds[0]).below:
+            return False
+        try:
+            gap = self._extra(beds[0]) - self._extra(roles.surface.top)
+            if not _mostly(gap > 0, np.isfinite(gap) & self._tally.keep):
+                return False
+            thickness = self._extra(roles.thickness)
+        except Cancelled:
+            raise
+        except BedSimError:
+            return False
+        known = np.isfinite(gap + thickness) & self._tally.keep
+        return _mostly(np.abs(gap - thickness) < _RANGE_TOLERANCE * thickness, known)
+
+    def _extra(self, name: str) -> Array:
+        """The lengths in a column that the picks may not need, and that is then read only now."""
+        if name not in self._numbers:
+            self._numbers |= self._table.read([name], [], self._progress.muted()).numbers
+        return self._lengths(name)
+
+    def _use_thickness_alone(self) -> None:
+        thickness, is_bed = str(self.roles.thickness), self.roles.quantity == "bed"
+        fault = (
+            f"{self._source}: its bed is its surface plus the thickness, so both are ranges from "
+            "the radar or depths, and not elevations."
+        )
+        if is_bed and not self._options.surface_dem:
+            raise BedSimError(
+                f"{fault} Give a surface DEM (--surface-dem) to take the thickness from, or ask "
+                "for the thickness in place of the bed (--as-thickness)."
+            )
+        self._progress.warn(f"{fault} Only its thickness is used.")
+        height = Height(DEM, thickness) if is_bed else Height(thickness)
+        self.roles = replace(self.roles, heights=(height,), surface=None)
+
+    def _check_on_earth(self, z: Array) -> None:
+        (low, high), kept = _ON_EARTH[self.roles.quantity], z[self._tally.keep]
+        if _mostly((kept < low) | (kept > high), np.isfinite(kept)):
+            raise BedSimError(
+                f"{self._source} gives a {self.roles.quantity} of about {np.median(kept):,.0f} m "
+                f'from "{self.roles.heights[0].describe()}", which no glacier has. Check the '
+                "column, or give the unit of heights (--height-unit)."
+            )
+
     def _own_surface(self, z: Array) -> Array | None:
-        roles, is_bed = self._roles, self._roles.quantity == "bed"
+        roles, is_bed = self.roles, self.roles.quantity == "bed"
         if not set(roles.surface_columns()) <= set(self._numbers):
             return None
         if any(map(self._odd_unit, roles.surface_columns())):
@@ -113,15 +179,20 @@ class Heights:
             )
         top, less = roles.surface
         surface = self._elevations(top) - self._lengths(less) if less else self._elevations(top)
-        above, below = (
-            np.count_nonzero(self._tally.keep & side) for side in (z > surface, z <= surface)
-        )
-        if is_bed and above > below:
-            self._progress.warn(
-                f'{self._source}: most of the bed lies above "{top}", which is therefore not kept '
-                "as the ice surface. Check that the bed is no depth or thickness."
-            )
+        if not is_bed:
+            return surface
+        if _mostly(z > surface, self._tally.keep & np.isfinite(surface)):
+            fault = f'{self._source}: most of the bed lies above "{top}"'
+            if not (self._options.bed_column or roles.depth):
+                raise BedSimError(
+                    f"{fault}, so one of them is no elevation. If the bed is a depth or a "
+                    "thickness, name it as that (--depth-column, --thickness-column). If it is "
+                    "right, name it as the bed column (--bed-column)."
+                )
+            self._progress.warn(f"{fault}, which is therefore not kept as the ice surface.")
             return None
+        # A surface of 0 often stands for none.
+        self._tally.drop("with the bed above the surface", (z > surface + _ABOVE) & (surface != 0))
         return surface
 
     def _odd_unit(self, name: str) -> str:
@@ -151,11 +222,11 @@ class Heights:
     def _elevations(self, name: str) -> Array:
         values = self._lengths(name)
         below = unit_of(name).below or ("unknown" if role_of(name) == "depth" else "")
-        if not below and name != self._roles.depth:
+        if not below and name != self.roles.depth:
             return values
         kept = values[self._tally.keep]
         negative = np.count_nonzero(kept < 0) > np.count_nonzero(kept > 0)
-        if name != self._roles.depth:
+        if name != self.roles.depth:
             if negative and name.lower() == str(self._options.bed_column).lower():
                 self._progress.warn(
                     f'{self._source}: "{name}" is named like a depth, but it is mostly negative, '
@@ -186,18 +257,22 @@ class Heights:
         )
 
     def _dem(self, rows: Array) -> Array:
-        return self._sampled(self._options.surface_dem, "surface", rows)
+        return self._sampled(self._options.surface_dem, "snow_surface", rows)
 
     def _sampled(self, raster: object, role: str, rows: Array) -> Array:
         x, y, crs = self._place
         if not len(x := x[rows]):
             return np.zeros(0)
-        return values_at(str(raster), x, y[rows], crs, self._progress, role=role)[0]
+        name = with_a_crs(str(raster), role, crs, self._progress)
+        changes = OpenedRaster(name, role).describe_changes()
+        if changes and (note := f"the DEM {changes}") not in self._notes:
+            self._notes.append(note)
+        return values_at(name, x, y[rows], crs, self._progress, role=role)[0]
 
     def _geoid(self, rows: Array) -> Array:
         given, geoid = self._options.geoid, np.full(len(rows), np.nan)
         number = parse_number(str(given))
-        rows = self._tally.keep if number is not None or self._roles.surface else rows
+        rows = self._tally.keep if number is not None or self.roles.surface else rows
         geoid[rows] = self._sampled(given, "geoid", rows) if number is None else number
         if not np.isfinite(geoid).any():
             if rows.any():
@@ -222,3 +297,7 @@ class Heights:
         offset = constant_offset(surface[rows] - self._dem(rows))
         own = f"{self._source}: its own surface heights"
         warn_of_offset(offset, own, "the surface DEM", self._progress)
+
+
+def _mostly(holds: Array, rows: Array) -> bool:
+    return 2 * np.count_nonzero(holds & rows) > np.count_nonzero(rows)

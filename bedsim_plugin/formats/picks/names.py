@@ -59,6 +59,10 @@ _ODD_UNIT = re.compile(
     r"(^|[x*\u00d7]) ?(10+|0\.0*1|1e\d)(?!\d|[ns]\b)|"
     r"^-\w|above (the )?(ground|ice|surface)"
 )
+_POSITION = re.compile(r"(.+?)(deg[nsew]?)?")
+_DIRECTION = re.compile(
+    r"(deg|m)?[nsew]|north|south|east|west|deg(rees?)?|°|dd|dec(imal)?|in|wgs84"
+)
 _LONGEST_NAME = 200
 
 
@@ -84,10 +88,23 @@ def _parts(name: str) -> tuple[str, tuple[str, ...], str]:
     glued = re.fullmatch(r"(.+?)(ft|feet|km|cm|masl|mbsl)", words[-1]) if words else None
     if glued and "".join([*words[:-1], glued[1]]) in _ROLES:
         words[-1:] = glued.groups()
+    for cut in range(len(words), 0, -1):
+        # Only after a coordinate do words such as "north" and "degE" leave it the same column.
+        position = _POSITION.fullmatch("".join(words[:cut]))
+        if position and _ROLES.get(position[1]) in ("lon", "lat", "x", "y"):
+            rest = [*filter(None, position.groups()[1:]), *words[cut:]]
+            if rest and all(map(_DIRECTION.fullmatch, rest)):
+                return position[1], (*_split_directions(rest), *words_of(bracket)), bracket
     end = len(words)
     while end > 1 and _qualifies(words, end - 1):
         end -= 1
     return "".join(words[:end]), (*words[end:], *words_of(bracket)), bracket
+
+
+def _split_directions(words: list[str]) -> list[str]:
+    """ "degw" gives deg and w."""
+    parts = (re.fullmatch(r"(deg|m)([nsew])", word) for word in words)
+    return [one for word, two in zip(words, parts) for one in (two.groups() if two else [word])]
 
 
 def words_of(text: str) -> list[str]:

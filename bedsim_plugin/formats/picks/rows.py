@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,9 +14,8 @@ from .. import crs as systems
 from .columns import DEM, Roles, find_roles
 from .flights import find_flights
 from .heights import Heights
-from .names import metres_per_unit, sign_of, stem
+from .names import metres_per_unit, sign_of
 from .options import ReadOptions
-from .products import MCORDS
 from .table import Columns, NoPicks, Table
 from .tally import DOUBTFUL, NO_HEIGHT, NODATA, Tally, missing
 from .where import columns_named, rows_where
@@ -65,12 +64,13 @@ def read_picks(table: Table, fallback_crs: str, options: ReadOptions, progress: 
         raised = np.array([value.lower() not in _UNFLAGGED for value in flags.values], bool)
         tally.drop("flagged as bad", raised[flags.codes])
     _check_degrees(table, crs, x, y, tally.keep)
+    _check_hemispheres(table, {roles.x: x[tally.keep], roles.y: y[tally.keep]})
     heights = Heights(table, columns, roles, options, (x, y, crs), tally, progress)
     z, surface = heights.z_and_surface()
     if not tally.keep.any():
         hint = _hint(roles, options)
         raise NoPicks(f"{table.source} holds no picks: {tally.describe()}.{hint}", understood=True)
-    errors = heights.errors()
+    errors, roles = heights.errors(), heights.roles
     progress.info(
         f"{table.source}: {roles.describe()}{heights.describe()}, CRS {systems.label(crs)}; "
         f"{tally.describe()}."
@@ -107,8 +107,8 @@ def crs_of(table: Table, lon_lat: bool, fallback: str) -> str:
         return systems.LON_LAT
     if not (table.crs or fallback):
         raise BedSimError(
-            f"{table.source} names no CRS for its x and y. Give the CRS, such as EPSG:3031, or "
-            "EPSG:4326 for longitude and latitude."
+            f"{table.source} names no CRS for its x and y. Give the CRS by its EPSG code, which "
+            "for longitude and latitude is EPSG:4326."
         )
     return table.crs or fallback
 
@@ -149,6 +149,16 @@ def _check_degrees(table: Table, crs: str, x: Array, y: Array, keep: Array) -> N
                 )
 
 
+def _check_hemispheres(table: Table, coordinates: Mapping[str, Array]) -> None:
+    """Under a name that counts south or west, negative numbers may have their sign already."""
+    for name, values in coordinates.items():
+        if sign_of(name) < 0 and len(values) and values.min() > 0:
+            raise BedSimError(
+                f'{table.source} has negative values in "{name}", which counts south or west, so '
+                "their hemisphere is in doubt. If they are signed, take that out of the name."
+            )
+
+
 def _hint(roles: Roles, options: ReadOptions) -> str:
     if options.as_thickness or options.surface_dem or not any(less for _, less in roles.heights):
         return ""
@@ -158,7 +168,7 @@ def _hint(roles: Roles, options: ReadOptions) -> str:
 def _doubts(table: Table, roles: Roles, picks: Picks, options: ReadOptions) -> list[str]:
     """What can be read, but is probably not what the user means."""
     doubts = []
-    system, (top, less) = systems.reference(picks.crs), roles.heights[0]
+    system, top = systems.reference(picks.crs), roles.heights[0].top
     some = np.s_[:: len(picks.x) // 1000 + 1]
     small = np.abs(picks.x[some]).max() <= 360 and np.abs(picks.y[some]).max() <= 90
     if small and not table.crs and system.IsProjected() and not metres_per_unit(roles.x):
@@ -172,8 +182,6 @@ def _doubts(table: Table, roles: Roles, picks: Picks, options: ReadOptions) -> l
             f'the CRS is not in metres, but "{top}" is read as metres. If it is in feet, give the '
             "unit of heights (--height-unit ft)."
         )
-    if roles.product is MCORDS and not less and stem(top) in ("elevation", "surface", "bottom"):
-        doubts.append(f'"{top}" is not the bed: ELEVATION is the aircraft, and the others ranges.')
     if roles.x == "column 1" and not options.x_column:
         doubts.append("there is no header, so the columns are taken to be x, y and bed.")
     from_dem = options.drop_afloat or any(top == DEM for top, _ in roles.heights)

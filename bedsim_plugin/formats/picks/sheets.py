@@ -5,9 +5,9 @@ from __future__ import annotations
 import csv
 import io
 import re
+import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from ...engine.core.errors import BedSimError
 from ..gdal_errors import gdal_errors, required
 from .layout import Text, find_layout
 from .names import role_of
+from .numbers import decimal_mark
 from .table import NoPicks, Table
 from .text import noted_crs, text_table
 
@@ -26,6 +27,11 @@ _EVERY_CELL_AS_IT_IS = {
     for driver in ("XLSX", "XLS", "ODS")
     for name, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
 }
+_POINT_OR_THOUSANDS = re.compile(rb"(?<![^\t\n])[+-]?[1-9]\d{0,2}\.\d{3}(?![^\t\n])")
+# As .xlsx and .ods store one.
+_TEXT_CELL = re.compile(
+    rb'(?:<(?:\w+:)?t(?: [^>]*)?>|value-type="string"[^>]*>\s*<text:p>)\s*([+-]?\d+\.\d{3})\s*<'
+)
 
 
 def open_sheet(source: str, usual_name: str) -> Table:
@@ -42,7 +48,9 @@ def open_sheet(source: str, usual_name: str) -> Table:
     tables = []
     for sheet, content in sheets.items():
         try:
-            tables.append(_table(file if len(names) == 1 else f"{file} (sheet {sheet})", content))
+            tables.append(
+                _table(file if len(names) == 1 else f"{file} (sheet {sheet})", content, file)
+            )
         except NoPicks:
             if len(sheets) == 1:
                 raise
@@ -84,10 +92,28 @@ def _as_text(rows: Iterable[Sequence[Any]]) -> bytes:
     return text.getvalue().encode("utf-8", "replace")
 
 
-def _table(source: str, content: bytes) -> Table:
+def _table(source: str, content: bytes, file: str = "") -> Table:
+    cells = set(re.split(r"[\t\n]", content.decode()))
+    if decimal_mark((cell for cell in cells if "," in cell), None) == ",":
+        content = _with_plain_points(source, content, file)
     text = Text(source, len(content), lambda: io.BytesIO(content))
     layout = find_layout(text)
-    if layout.decimal == "," and re.search(rb"(^|\t)-?\d{1,3}\.\d{3}(\t|$)", content, re.M):
-        # A cell that holds a true number comes with a point, whatever the text cells have.
-        layout = replace(layout, decimal="")
     return text_table(text, layout, noted_crs(layout.notes), "spreadsheet")
+
+
+def _with_plain_points(source: str, content: bytes, file: str) -> bytes:
+    """Among decimal commas, the text 2.930 is 2930. A true number comes with a decimal point."""
+    if not (first := _POINT_OR_THOUSANDS.search(content)):
+        return content
+    if not zipfile.is_zipfile(file):
+        raise BedSimError(
+            f'{source} has decimal commas, and also "{first[0].decode()}", where the point may '
+            "mark decimals or thousands. Save it as .xlsx, .ods or CSV."
+        )
+    # GDAL does not tell which cells are text.
+    with zipfile.ZipFile(file) as archive:
+        parts = (archive.read(name) for name in archive.namelist() if name.endswith(".xml"))
+        texts = {text for part in parts for text in _TEXT_CELL.findall(part)}
+    return _POINT_OR_THOUSANDS.sub(
+        lambda cell: cell[0].replace(b".", b"") if cell[0] in texts else cell[0] + b"0", content
+    )

@@ -16,9 +16,10 @@ from pathlib import Path
 from typing import NamedTuple, Union
 
 from ...engine.core.errors import BedSimError
+from ..archives import ARCHIVE_SUFFIXES
 from ..placing.atomic import PathLike
 from ..radargrams.providers import ARRAY_SUFFIXES, RAW_SUFFIXES, refuse_raw
-from ..vectors.layer import Layer, open_layer
+from ..vectors.layer import LAYER_SUFFIXES, Layer, open_layer
 from .arrays import open_arrays
 from .features import layer_table
 from .layout import LONGEST_LINE
@@ -29,8 +30,6 @@ from .text import TEXT_SUFFIXES, open_text
 
 Source = Union[PathLike, Layer]
 
-ARCHIVE_SUFFIXES = ".zip", ".gz"
-_LAYER_SUFFIXES = ".gpkg", ".shp", ".geojson", ".fgb", ".kml", ".kmz", ".gml"
 # What BedSim reads better than QGIS does.
 DIRECT_SUFFIXES = *TEXT_SUFFIXES, *SHEET_SUFFIXES, *ARRAY_SUFFIXES
 _UNNAMED_FIELD = re.compile(r"field_?\d+", re.IGNORECASE)
@@ -68,7 +67,7 @@ def gather(sources: Source | Sequence[Source], stack: ExitStack) -> list[Found]:
             continue
         files = list(_expand(Path(source), os.fspath(source), False, stack))
         if not files:
-            kinds = ", ".join((*DIRECT_SUFFIXES, *_LAYER_SUFFIXES))
+            kinds = ", ".join((*DIRECT_SUFFIXES, *LAYER_SUFFIXES))
             raise BedSimError(f"{source} holds no files of picks. They end in {kinds}.")
         found += files
     if not found:
@@ -84,7 +83,7 @@ def _expand(path: Path, name: str, in_folder: bool, stack: ExitStack | None) -> 
     if path.is_dir() and path.suffix.lower() != ".gdb":
         wanted = (
             *DIRECT_SUFFIXES,
-            *_LAYER_SUFFIXES,
+            *LAYER_SUFFIXES,
             *RAW_SUFFIXES,
             *(ARCHIVE_SUFFIXES if stack else ()),
         )
@@ -139,7 +138,7 @@ def open_table(source: Source, usual_layer: str) -> Table:
         return _of_layer(open_layer(source, "point", usual_layer))
     except BedSimError:
         # Text goes by many endings.
-        if suffix not in _LAYER_SUFFIXES and path.is_file():
+        if suffix not in LAYER_SUFFIXES and path.is_file():
             with suppress(BedSimError):
                 return open_text(path)
         raise

@@ -18,16 +18,21 @@ from ...engine.survey.afloat import find_afloat
 from ...engine.survey.check import check_survey
 from ...engine.survey.tracks import Points, Tracks
 from .. import crs as systems
+from ..placing.atomic import PathLike
+from ..rasters.warped import with_a_crs
+from .names import role_of
 from .options import ReadOptions
 from .rows import Picks, read_picks
 from .sources import Found, Source, gather
-from .table import NoPicks
+from .table import NoPicks, Table, parse_number
 
 
 def read_tracks(
     sources: Source | Sequence[Source],
     *,
     crs: str | None = None,
+    xy_crs: str | None = None,
+    ice_surface: PathLike | None = None,
     progress: Progress = UNHEARD,
     **options: Any,
 ) -> Tracks:
@@ -43,6 +48,10 @@ def read_tracks(
     crs
         The CRS of the result, and of x and y in a file that names none. Without it the first
         file's CRS is kept if it is metric, and a fitting one is chosen if not.
+    xy_crs
+        The CRS of x and y in a file that names none, if it is not that of the result.
+    ice_surface
+        The run's surface raster. It stands in for `surface_dem` in files with only a thickness.
     progress
         Hears what was read from each file and what was dropped, and may cancel.
     **options
@@ -53,14 +62,28 @@ def read_tracks(
     for name in sorted(set(options) - set(known)):
         raise BedSimError(f"There is no reading option {name}. Known: {', '.join(known)}.")
     with ExitStack() as stack:
-        return read_survey(gather(sources, stack), crs, ReadOptions(**options), progress)
+        files, chosen = gather(sources, stack), ReadOptions(**options)
+        return read_survey(files, crs, chosen, progress, xy_crs, ice_surface)
 
 
 def read_survey(
-    files: Sequence[Found], crs: str | None, chosen: ReadOptions, progress: Progress
+    files: Sequence[Found],
+    crs: str | None,
+    chosen: ReadOptions,
+    progress: Progress,
+    xy_crs: str | None = None,
+    ice_surface: PathLike | None = None,
 ) -> Tracks:
     asked = systems.checked(crs)
-    parts = _read_all(files, "tracks", asked, chosen, progress.part(0, 0.7))
+    unnamed = systems.checked(xy_crs) or asked
+    for name, role in ("surface_dem", "surface"), ("geoid", "geoid"):
+        raster = getattr(chosen, name)
+        if raster and parse_number(str(raster)) is None:
+            placed: Any = with_a_crs(raster, role, asked, progress)
+            chosen = replace(chosen, **{name: placed})
+    # The run itself says so when it gives its CRS to the surface.
+    ice_surface = ice_surface and with_a_crs(ice_surface, "surface", asked, progress.muted())
+    parts = _read_all(files, "tracks", unnamed, chosen, progress.part(0, 0.7), ice_surface)
     target = _target_crs(parts, asked, progress)
     progress.advance(0.7, "Finding the lines")
     picks = _joined(parts, target, progress)
@@ -83,7 +106,9 @@ def read_survey(
     return tracks
 
 
-def read_points(source: Source, crs: str, progress: Progress = UNHEARD) -> Points:
+def read_points(
+    source: Source, crs: str, progress: Progress = UNHEARD, *, xy_crs: str | None = None
+) -> Points:
     """Read loose elevations, such as rock outcrops.
 
     Parameters
@@ -94,15 +119,22 @@ def read_points(source: Source, crs: str, progress: Progress = UNHEARD) -> Point
         The CRS of the result, and of x and y in a file that names none.
     progress
         Hears what was read, and may cancel.
+    xy_crs
+        The CRS of x and y in a file that names none, if it is not that of the result.
     """
     with ExitStack() as stack:
-        parts = _read_all(gather(source, stack), "points", crs, ReadOptions(), progress)
+        parts = _read_all(gather(source, stack), "points", xy_crs or crs, ReadOptions(), progress)
     picks = _joined(parts, crs, progress)
     return Points(picks.x, picks.y, picks.z)
 
 
 def _read_all(
-    files: Sequence[Found], usual_layer: str, crs: str, options: ReadOptions, progress: Progress
+    files: Sequence[Found],
+    usual_layer: str,
+    crs: str,
+    options: ReadOptions,
+    progress: Progress,
+    ice_surface: PathLike | None = None,
 ) -> list[Picks]:
     """A bad file in a folder, or any that is only empty, is passed over with a warning."""
     parts: list[Picks] = []
@@ -116,7 +148,7 @@ def _read_all(
         if table:
             check_rows(sum(len(part.x) for part in parts) + table.rows, table.source)
             with _sparing(file, faults):
-                parts.append(read_picks(table, crs, options, share))
+                parts.append(_read_one(table, crs, options, share, ice_surface))
     if not parts:
         # A table with a fault says more than a README with no picks.
         first = min(faults, key=lambda error: isinstance(error, NoPicks) and not error.understood)
@@ -132,6 +164,20 @@ def _read_all(
                 f"{part.quantity}. Ask for the thickness of all, or give a surface DEM."
             )
     return parts
+
+
+def _read_one(
+    table: Table, crs: str, options: ReadOptions, progress: Progress, ice_surface: PathLike | None
+) -> Picks:
+    """A table that gives no bed by itself may give one from its thickness and the ice surface."""
+    try:
+        return read_picks(table, crs, options, progress)
+    except BedSimError as error:
+        has_thickness = options.thickness_column or "thickness" in map(role_of, table.names)
+        is_settled = options.surface_dem or options.as_thickness or isinstance(error, Cancelled)
+        if is_settled or not (ice_surface and has_thickness):
+            raise
+    return read_picks(table, crs, replace(options, surface_dem=str(ice_surface)), progress)
 
 
 @contextmanager

@@ -134,9 +134,20 @@ def open_raster(path: PathLike, role: str = "") -> Raster:
 
 def grid_of(raster: OpenedRaster) -> Grid:
     west, width, skew_x, north, skew_y, height = raster.placement
-    square = abs(width + height) * max(raster.shape) <= _MOST_DRIFT * width
-    if skew_x or skew_y or not square or (raster.crs and not crs.is_metric(raster.crs)):
+    if raster.crs and not crs.is_metric(raster.crs):
         raise BedSimError(
-            f"{raster.name} must be north-up, with square cells in metres. Warp it to a metric CRS."
+            f"{raster.name} is in {crs.label(raster.crs)}, but must have square cells in metres. "
+            "Warp it to a metric CRS."
+        )
+    if skew_x or skew_y or not raster.is_placed:
+        raise BedSimError(f"{raster.name} must be north-up, with square cells. Warp it first.")
+    if abs(width + height) * max(raster.shape) > _MOST_DRIFT * width:
+        (rows, columns), size = raster.shape, f"{min(width, -height):.6g}"
+        edges = west, west + columns * width, north + rows * height, north
+        raise BedSimError(
+            f"{raster.name} has cells of {width:.6g} x {-height:.6g} m, but must have square "
+            f"cells. Resample it, as with gdalwarp -tr {size} {size}. To simulate on its area, "
+            f"give --cell-size {size} --extent {' '.join(f'{edge:.10g}' for edge in edges)}; "
+            "model-input then brings the beds onto a model's own cells."
         )
     return Grid(west, north, width, *raster.shape, raster.crs)

@@ -21,7 +21,10 @@ from .reading.opened import OpenedRaster
 FOR_MODELS_HELP = (
     "Writes netCDF as ice-sheet models want it: y rising, no empty cells, and the name topg or thk."
 )
-GRID_LIKE_HELP = "A raster or netCDF file whose CRS, extent and cells the result is to have."
+GRID_LIKE_HELP = (
+    "A raster or netCDF file whose CRS, extent and cells the result is to have. A CRS given beside "
+    "it is that of x and y in files that name none."
+)
 
 
 def read_grid(path: PathLike, crs: str | None = None) -> Grid:
@@ -34,16 +37,13 @@ def read_grid(path: PathLike, crs: str | None = None) -> Grid:
     path
         A raster with square cells in metres, named as for `read_raster`.
     crs
-        The CRS of a file that names none. One that names another is refused.
+        The CRS of a file that names none. One that names another keeps its own.
     """
     raster, given = OpenedRaster(path, "grid"), systems.checked(crs)
     raster.check_placed(needs_crs=False)
     grid = grid_of(raster)
     if given and grid.crs and not agree(grid.crs, given, grid.x[:1], grid.y[:1]):
-        raise BedSimError(
-            f"The grid of {raster.name} is in {systems.label(grid.crs)}, not "
-            f"{systems.label(given)}. Leave the CRS out."
-        )
+        return grid
     return replace(grid, crs=given or grid.crs)
 
 

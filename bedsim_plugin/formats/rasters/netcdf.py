@@ -128,7 +128,8 @@ def _axis(group: gdal.Group, name: str, values: Any) -> gdal.Dimension:
         standard = f"projection_{name}_coordinate"
         set_attributes(coordinate, axis=name.upper(), standard_name=standard, units="m")
     else:
-        set_attributes(coordinate, standard_name=name * (name == "realization"), units="1")
+        # With no unit, since rioxarray would take a "1" for that of the variable, band by band.
+        set_attributes(coordinate, standard_name=name * (name == "realization"))
     set_attributes(coordinate, long_name=name)
     check_written(coordinate.WriteArray(np.array(values, np.int32 if whole else np.float64)))
     return dimension

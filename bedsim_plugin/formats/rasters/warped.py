@@ -13,8 +13,11 @@ from ...engine.core.rasters import at_centres
 from .. import crs as systems
 from ..placing.atomic import PathLike
 from .point_values import unturned_on, values_at
-from .reading.names import file_of
+from .reading.names import RasterName, file_of
 from .reading.opened import OpenedRaster
+
+# Cells this small, near the origin, are of longitude and latitude.
+_LARGEST_DEGREES = 2.0
 
 
 @dataclass(frozen=True)
@@ -98,7 +101,7 @@ def read_raster(
         Any raster that GDAL reads. Name one variable of a netCDF file as NETCDF:"file.nc":bed.
         What the file lacks or has wrong may follow, as in "dem.tif|crs=EPSG:3031|nodata=0|unit=ft".
     crs
-        The CRS of the grids and points that it will be read on.
+        The CRS of the grids and points that it will be read on, and of a file that names none.
     progress
         Hears which variable or band was taken, and can cancel later reading.
     band
@@ -108,13 +111,30 @@ def read_raster(
     role
         What it is for, by which a variable is found among several: "bed", "surface", "thickness",
         "geoid", "velocity_x", "velocity_y", "mass_balance" or "thickness_change". These first four,
-        and "height", must be lengths. The rest keep their unit.
+        and "height", must be lengths. The rest keep their unit. "snow_surface" is the surface with
+        the air that BedMachine Antarctica has taken out of its firn, as the picks of a run need it.
     """
-    target, raster = systems.checked(crs), OpenedRaster(path, role)
+    target = systems.checked(crs)
+    path = with_a_crs(path, role, target, progress)
+    if band and band > 0:
+        path = str(replace(RasterName.parse(path), band=band))
+    raster = OpenedRaster(path, role)
     band = raster.chosen_band(band, progress)
     raster.check_placed(needs_crs=bool(target))
-    if not os.fspath(path).startswith(raster.name):
-        progress.info(f"Reading {raster.name}.")
+    if (changes := raster.describe_changes()) or not path.startswith(raster.name):
+        progress.info(f"Reading {raster.name}{f', {changes}' * bool(changes)}.")
     facts = raster.unit(band - 1), raster.crs, len(raster.band_names)
-    source = os.fspath(path), role, progress.muted()
-    return WarpedRaster(raster.name, target, band, smooth, *facts, *source)
+    return WarpedRaster(raster.name, target, band, smooth, *facts, path, role, progress.muted())
+
+
+def with_a_crs(path: PathLike, role: str, crs: str, progress: Progress) -> str:
+    """The raster's name, with the run's `crs` added if the file has none and could be in that."""
+    raster = OpenedRaster(path, role)
+    if raster.crs or not (crs and raster.is_placed):
+        return os.fspath(path)
+    west, width, _, north, _, _ = raster.placement
+    in_degrees = abs(west) <= 360 and abs(north) <= 90 and abs(width) < _LARGEST_DEGREES
+    if in_degrees != bool(systems.reference(crs).IsGeographic()):
+        return os.fspath(path)
+    progress.warn(f"{raster.name} names no CRS, so it is taken to be in {systems.label(crs)}.")
+    return str(replace(RasterName.parse(path), crs=crs))

@@ -17,12 +17,15 @@ from shapely.geometry.base import BaseGeometry
 from ...engine.core.errors import BedSimError
 from ...engine.core.progress import Progress
 from .. import crs
+from ..archives import datasets_in
 from ..gdal_errors import gdal_errors, required
 from ..placing.atomic import PathLike
 from ..provenance import check_format
+from ..text import decoded
 
 Feature = tuple[bytes, Sequence[Any]]
 
+LAYER_SUFFIXES = ".gpkg", ".shp", ".geojson", ".fgb", ".kml", ".kmz", ".gml"
 # In one feature. Checking and joining a polygon cannot be cancelled, and takes a minute by then.
 _MOST_VERTICES = 2_000_000
 _VERTEX_BYTES = 16
@@ -102,10 +105,13 @@ def open_layer(path: PathLike, kind: str, usual_name: str) -> Layer:
         raise BedSimError(f"{file} does not exist.")
     failure = f"Cannot read {file}"
     with gdal_errors(failure):
-        dataset = required(gdal.OpenEx(file, gdal.OF_VECTOR))
-        layers = [dataset.GetLayer(index) for index in range(dataset.GetLayerCount())]
+        parts = datasets_in(file, LAYER_SUFFIXES)
+        datasets = [required(gdal.OpenEx(part, gdal.OF_VECTOR)) for part in parts]
+        owners = [(one.GetLayer(n), one) for one in datasets for n in range(one.GetLayerCount())]
+        layers = [layer for layer, _ in owners]
         layer = _choose(layers, file, name, kind, usual_name)
-        fields = tuple(_decoded(field.GetName()) for field in layer.schema)
+        dataset = next(owner for one, owner in owners if one is layer)
+        fields = tuple(decoded(field.GetName()) for field in layer.schema)
         system, count = crs.name_of(layer.GetSpatialRef()), layer.GetFeatureCount()
     check_format(layer.GetMetadata(), file)
 
@@ -131,19 +137,7 @@ def open_layer(path: PathLike, kind: str, usual_name: str) -> Layer:
 def _feature(row: ogr.Feature, indices: list[int]) -> Feature:
     geometry = row.GetGeometryRef()
     blob = b"" if geometry is None else bytes(geometry.ExportToIsoWkb(ogr.wkbNDR))
-    return blob, [_decoded(row.GetField(index)) for index in indices]
-
-
-def _decoded(value: Any) -> Any:
-    """Text that is not UTF-8 comes from GDAL as bytes or escaped. It is read as Windows writes."""
-    if isinstance(value, str) and not value.isascii():
-        value = value.encode("utf-8", "surrogateescape")
-    if not isinstance(value, bytes):
-        return value
-    try:
-        return value.decode("utf-8")
-    except UnicodeDecodeError:
-        return value.decode("cp1252", "replace")
+    return blob, [decoded(row.GetField(index)) for index in indices]
 
 
 def _choose(layers: list[ogr.Layer], file: str, name: str, kind: str, usual: str) -> ogr.Layer:
@@ -152,6 +146,8 @@ def _choose(layers: list[ogr.Layer], file: str, name: str, kind: str, usual: str
     else:
         found = (
             [layer for layer in layers if layer.GetName().lower() == usual]
+            # A download from GLIMS also has the footprints of its images as polygons.
+            or [layer for layer in layers if layer.GetName() == f"glims_{kind}s"]
             or [
                 layer
                 for layer in layers

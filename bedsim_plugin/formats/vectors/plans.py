@@ -17,7 +17,7 @@ from .. import crs as systems
 from ..gdal_errors import gdal_errors, required
 from ..placing.atomic import PathLike
 from ..rasters.reading.opened import OpenedRaster
-from ..rasters.warped import WarpedRaster, read_raster
+from ..rasters.warped import WarpedRaster, read_raster, with_a_crs
 from ..scaling import BAND
 from .layer import Layer, open_layer
 
@@ -58,6 +58,7 @@ def read_dem(
     band
         Counted from 1, such as one realization of an ensemble.
     """
+    path = with_a_crs(path, "bed", systems.checked(crs), progress)
     raster = OpenedRaster(path, "bed")
     raster.check_placed(needs_crs=True)
     target, (rows, columns) = systems.checked(crs) or raster.crs, raster.shape

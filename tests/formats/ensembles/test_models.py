@@ -122,3 +122,29 @@ def test_thickness_is_named_so_and_never_negative(tmp_path):
     assert read_bands(tmp_path / "ice.nc").min() == 0
     metadata = gdal.Open(str(tmp_path / "ice.nc")).GetMetadata()
     assert metadata["thickness#standard_name"] == "land_ice_thickness"
+
+
+def test_nodes_keep_their_own_numbers_and_member_files_make_one_table(folder, tmp_path):
+    (tmp_path / "a.csv").write_text("Node ID,x,y\n40,500,5000\n0,900,5000\n7,700,6000\n")
+    (tmp_path / "mesh.nodes").write_text("40 -1 500 5000 0\n0 -1 900 5000 0\n7 -1 700 6000 0\n")
+    arrays = {"x": [500, 900, 700], "y": [5000, 5000, 6000], "label": [40, 0, 7]}
+    io.savemat(tmp_path / "a.mat", arrays)
+    expected = sample_mesh(folder / "beds.tif", (arrays["x"], arrays["y"])).values
+    for mesh, *options in (
+        ["a.csv"],
+        ["mesh.nodes", "--x-column", 3, "--y-column", 4],
+        ["a.mat", "--node-column", "label"],
+    ):
+        for output in "out.csv", "out.mat":
+            files = folder / "beds_*.tif", tmp_path / mesh
+            assert run("sample", *files, *options, "-o", tmp_path / output) == 0
+        table = np.loadtxt(tmp_path / "out.csv", delimiter=",", skiprows=1)
+        assert table[:, 0].tolist() == io.loadmat(tmp_path / "out.mat")["node"].ravel().tolist()
+        assert table[:, 0].tolist() == [40, 0, 7]
+        np.testing.assert_allclose(table[:, 3:], expected, atol=1e-3)
+
+
+def test_the_realizations_have_no_unit(folder):
+    """rioxarray.open_rasterio fails on one."""
+    tags = gdal.Open(str(folder / "beds.nc")).GetMetadata()
+    assert {key for key in tags if key.endswith("#units")} == {"bed#units", "x#units", "y#units"}

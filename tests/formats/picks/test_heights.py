@@ -112,9 +112,12 @@ def test_dropping_what_floats_takes_a_surface(tmp_path):
 
 
 def test_a_surface_below_the_bed_or_unreadable_is_not_kept(tmp_path):
-    tracks, warned = read(save(tmp_path, bed=-BED, surface=0 * X + 50))
+    path = save(tmp_path, bed=-BED, surface=0 * X + 50)
+    with pytest.raises(BedSimError, match=r"most of the bed lies above.*--bed-column"):
+        read(path)
+    tracks, warned = read(path, bed_column="bed")
     assert tracks.surface is None
-    assert "no depth or thickness" in warned
+    assert "not kept as the ice surface" in warned
     (tmp_path / "b.csv").write_text("x,y,bed,surface\n1e3,0,1,9\n2e3,0,2,lost\n3e3,0,3,9\n")
     tracks, warned = read(tmp_path / "b.csv")
     assert (tracks.z.tolist(), tracks.surface) == ([1, 2, 3], None)

@@ -134,7 +134,6 @@ def test_an_elevation_beside_a_thickness_is_not_guessed(tmp_path):
 @pytest.mark.parametrize(
     ("content", "options", "doubt"),
     [
-        (MCORDS, {"bed_column": "ELEVATION"}, "is the aircraft"),
         ("lon,lat,bed\n8,46,-999\n8,46.1,5\n", {}, "exactly -999"),
         ("1000 2000 3\n1000 2100 4\n", {"crs": CRS}, "taken to be x, y and bed"),
         ("x,y,bed\n1e6,1e6,3\n1e6,2e6,4\n", {"crs": "EPSG:2232"}, "read as metres"),

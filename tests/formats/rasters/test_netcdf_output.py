@@ -94,5 +94,4 @@ def test_the_grid_of_a_models_file_is_read_whatever_its_variables(tmp_path):
     maps = dict.fromkeys(("precipitation", "bheatflx"), np.zeros(grid.shape))
     assert bedsim.read_grid(write_maps(tmp_path / "a.nc", grid, maps, "W m-2")) == grid
     assert bedsim.read_grid(write_maps(tmp_path / "b.nc", grid, maps, mapping=None), CRS) == grid
-    with pytest.raises(bedsim.BedSimError, match="Leave the CRS out"):
-        bedsim.read_grid(tmp_path / "a.nc", "EPSG:3413")
+    assert bedsim.read_grid(tmp_path / "a.nc", "EPSG:3413") == grid

@@ -155,7 +155,7 @@ def test_both_parts_of_a_velocity_are_found_in_one_file(names, tmp_path):
 def test_two_dates_of_a_velocity_are_not_taken_for_its_parts(tmp_path):
     variables = {name: ((name,), getattr(GRID, name), {}) for name in "xy"}
     variables |= dict.fromkeys(("vx", "vy"), (("time", "y", "x"), np.stack([X, Y]), {}))
-    with pytest.raises(bedsim.BedSimError, match="has 2 bands"):
+    with pytest.raises(bedsim.BedSimError, match="has 2 time steps"):
         bedsim.read_velocity(write_netcdf(tmp_path / "flow.nc", variables), CRS)
 
 

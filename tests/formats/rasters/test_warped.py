@@ -46,7 +46,7 @@ def test_faulty_rasters_are_named(tmp_path):
     for path, band, cause in (
         (tmp_path / "none.tif", 1, "Cannot read"),
         (good, 2, "no band 2"),
-        (write_plain_raster(tmp_path / "a.tif", [X], GRID, ""), 1, "names no CRS"),
+        (write_plain_raster(tmp_path / "a.tif", [X], (8, 0.01, 0, 46, 0, -0.01), ""), 1, "no CRS"),
         (write_plain_raster(tmp_path / "b.tif", [X], (0, 1, 0, 0, 0, 1)), 1, "where it lies"),
     ):
         with pytest.raises(bedsim.BedSimError, match=cause):

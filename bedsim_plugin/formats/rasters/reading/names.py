@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ....engine.core.errors import BedSimError
 
-_KEYS = "crs", "nodata", "unit", "band", "own_nodata"
+_KEYS = "crs", "nodata", "unit", "band", "own_nodata", "firn", "metres"
+_CHOICES = {"own_nodata": ("yes", "no"), "firn": ("yes", "no"), "metres": ("map", "ground")}
 _OPTION = re.compile(r"\|(?=\w+=)")
 _NETCDF = re.compile(r'NETCDF:(?:"(.+)"|(.+)):([^:\\]+)', re.IGNORECASE)
 
@@ -32,6 +33,8 @@ class RasterName:
     unit: str = ""
     band: int | None = None
     own_nodata: bool = True
+    firn: bool = True
+    metres: str = ""
 
     @classmethod
     def parse(cls, source: str | os.PathLike[str]) -> RasterName:
@@ -39,7 +42,8 @@ class RasterName:
         dataset, *options = [text] if os.path.exists(text) else _OPTION.split(text)
         given = dict(option.split("=", 1) for option in options)
         try:
-            if set(given) - set(_KEYS) or given.get("own_nodata", "no") not in ("yes", "no"):
+            odd = any(given.get(key, known[0]) not in known for key, known in _CHOICES.items())
+            if odd or set(given) - set(_KEYS):
                 raise ValueError
             gaps = tuple(map(_gap, filter(None, given.get("nodata", "").split(","))))
             band = int(given["band"]) if "band" in given else None
@@ -48,12 +52,14 @@ class RasterName:
                 f"Cannot understand what follows the name of the raster {dataset}. Write it as in "
                 '"dem.tif|crs=EPSG:3031|nodata=0|unit=ft|band=2", with any of these parts.'
             ) from None
-        own_nodata = given.get("own_nodata") != "no"
-        return cls(dataset, given.get("crs", ""), gaps, given.get("unit", ""), band, own_nodata)
+        crs, unit, metres = (given.get(key, "") for key in ("crs", "unit", "metres"))
+        own_nodata, firn = (given.get(key) != "no" for key in ("own_nodata", "firn"))
+        return cls(dataset, crs, gaps, unit, band, own_nodata, firn, metres)
 
     def __str__(self) -> str:
         gaps = ",".join(f"{gap.band}:{gap.low!r}..{gap.high!r}" for gap in self.gaps)
-        values = self.crs, gaps, self.unit, self.band, "" if self.own_nodata else "no"
+        own_nodata, firn = ("" if wanted else "no" for wanted in (self.own_nodata, self.firn))
+        values = self.crs, gaps, self.unit, self.band, own_nodata, firn, self.metres
         options = (f"|{key}={value}" for key, value in zip(_KEYS, values) if value)
         return self.dataset + "".join(options)
 

@@ -20,6 +20,7 @@ from ....engine.core.errors import BedSimError
 from ....engine.core.windows import Window
 from ... import crs
 from ...gdal_errors import gdal_errors, required
+from ...text import decoded
 from .roles import Role, metres_in, usual_place
 from .storage import Band, Storage, listed, with_recorded_names
 
@@ -28,6 +29,7 @@ _AXIS_WORDS = {
     "x": r"n?x[c\d]?|r?lon|long|longitude|east(ing)?|degrees?_?e(ast)?|.*_x_coordinate",
     "y": r"n?y[c\d]?|r?lat|latitude|north(ing)?|degrees?_?n(orth)?|.*_y_coordinate",
 }
+_TIME = r"t|.*time.*|.*date|years?|months?|days?|.* since .*"
 _LONGITUDE = r"lon|long|longitude|degrees?_?e(ast)?"
 # A share of the cell. Coordinates are often rounded to whole metres or to float32.
 _UNEVENNESS = 0.02
@@ -66,6 +68,8 @@ def open_variable(file: str, variable: str, role: Role, own_crs: str) -> Storage
         x, y = (np.asarray(required(axis.ReadAsArray())) for axis in axes)
         metres = [metres_in(axis.GetUnit().partition("(")[0]) for axis in axes]
         system = own_crs or _crs(name, root, array, axes[0], (x.mean(), y.mean()), metres[0])
+        stacked = [one for axis, one in enumerate(dimensions) if axis not in (down, across)]
+        is_series = [_is_time(one) for one in stacked if one.GetSize() > 1] == [True]
         sizes, band, block = list(array.shape), band_of(array), array.GetBlockSize()
 
     units = [_crs_units(system, unit) for unit in metres]
@@ -88,9 +92,8 @@ def open_variable(file: str, variable: str, role: Role, own_crs: str) -> Storage
     metadata = {key: str(value) for key, value in overall.items()}
     bands = with_recorded_names([band] * math.prod(others), metadata)
     stored_together = block[down] or 1, block[across] or sizes[across]
-    return Storage(
-        name, (len(y), len(x)), placement, system, bands, metadata, stored_together, read
-    )
+    contents = bands, metadata, stored_together, read, list(maps), is_series
+    return Storage(name, (len(y), len(x)), placement, system, *contents)
 
 
 def variable_for(file: str, role: Role) -> str:
@@ -158,9 +161,10 @@ def _choose(file: str, maps: Mapping[str, gdal.MDArray], variable: str, role: Ro
 
 
 def _lattices(maps: Mapping[str, gdal.MDArray]) -> list[str]:
-    """One variable for each pair of axes that have coordinates."""
+    """One variable for each pair of axes that have coordinates: one with a CRS, if any has."""
     found = {}
-    for name, array in maps.items():
+    for name in sorted(maps, key=lambda name: "grid_mapping" in attributes_of(maps[name])):
+        array = maps[name]
         dimensions = array.GetDimensions()
         axes = [dimensions[place] for place in map_axes(dimensions)]
         if all(map(coordinate_of, axes)):
@@ -181,6 +185,12 @@ def _words(variable: gdal.MDArray) -> list[str]:
     given = attributes_of(variable)
     words = (given.get(key, "") for key in ("axis", "standard_name", "units"))
     return [str(word).lower() for word in (*words, variable.GetName())]
+
+
+def _is_time(dimension: gdal.Dimension) -> bool:
+    variable = coordinate_of(dimension)
+    words = [*(_words(variable) if variable else ()), dimension.GetName().lower()]
+    return any(re.fullmatch(_TIME, word) for word in words)
 
 
 def map_axes(dimensions: list[gdal.Dimension]) -> tuple[int, int]:
@@ -225,7 +235,7 @@ def band_of(array: gdal.MDArray) -> Band:
     sign = -1 if str(given.get("positive", "")).lower() == "down" else 1
     scale, offset = sign * (array.GetScale() or 1), sign * (array.GetOffset() or 0)
     fills = tuple(numbers("_FillValue", "missing_value"))
-    return Band(array.GetName(), array.GetUnit(), scale, offset, fills, valid)
+    return Band(array.GetName(), decoded(array.GetUnit()), scale, offset, fills, valid)
 
 
 def _crs(

@@ -14,6 +14,7 @@ from ....engine.core.windows import Window
 from ... import crs
 from .names import RasterName, file_of
 from .netcdf import agree, is_netcdf, open_variable, stated_crs, variable_for
+from .products import firn_beside, is_in_map_metres
 from .roles import ROLES, Role, declared_unit, metres_in, role_named, usual_place
 from .storage import UNPLACED, Band, Storage, open_bands
 
@@ -45,12 +46,26 @@ class OpenedRaster:
         if self._upside_down:
             north, height = north + height * self.shape[0], -height
         self.placement = west, width, skew_x, north, skew_y, height
+        self.is_series = storage.is_series
+        self._is_averaged = self.is_series and self._role.averages and self._given.band is None
+        firn = firn_beside(self._given, storage) if self._role.with_firn else None
+        self._firn = OpenedRaster(firn, "height") if firn else None
+
+    @property
+    def is_in_map_metres(self) -> bool:
+        return is_in_map_metres(self._given, self._storage)
+
+    def describe_changes(self) -> str:
+        """What `read` gives in place of a band's own values, if anything."""
+        if self._firn:
+            return "plus the air in its firn (add |firn=no to its name to leave that out)"
+        return f"as the mean of its {len(self.band_names):,} time steps" * self._is_averaged
 
     def check_placed(self, needs_crs: bool) -> None:
         if needs_crs and not self.crs:
             raise BedSimError(
                 f"{self.name} names no CRS. Set one on its layer in QGIS, or write its name as "
-                f'"{self.name}|crs=EPSG:3031".'
+                f'"{self.name}|crs=EPSG:CODE", with the code of its CRS.'
             )
         if not self.is_placed:
             raise BedSimError(
@@ -63,7 +78,7 @@ class OpenedRaster:
         if band is None:
             place = usual_place(self._role, self.band_names)
             band = 1 + (place or 0)
-            if place is None and count > 1 and self._role.is_height:
+            if place is None and count > 1 and not self._is_averaged:
                 progress.warn(
                     f"{self.name} has {count:,} bands, and the first is taken for the "
                     f"{self._role.label}. For another, add |band=2 to its name."
@@ -78,6 +93,16 @@ class OpenedRaster:
 
     def read(self, index: int, window: Window, kind: type = np.float64) -> Array:
         """The values of a band, counted from 0, in a window."""
+        values = self._read_band(index, window, kind)
+        if self._is_averaged:
+            for other in set(range(len(self.band_names))) - {index}:
+                values += self._read_band(other, window, kind)
+            values /= len(self.band_names)
+        if self._firn:
+            values += np.nan_to_num(self._firn.read(0, window, kind))
+        return values
+
+    def _read_band(self, index: int, window: Window, kind: type) -> Array:
         rows, columns = self.shape
         top = rows - window.top - window.rows if self._upside_down else window.top
         left = columns - window.left - window.columns if self._mirrored else window.left

@@ -14,7 +14,8 @@ class Role(NamedTuple):
     """`names` are those of BedMachine, Bedmap, MEaSUREs, ITS_LIVE and the models, best first.
 
     `fills` cannot be values in this role, although they could in another. A role that `takes_any`
-    variable only wants to know where it lies.
+    variable only wants to know where it lies, and one that `averages` takes the mean of a series.
+    `with_firn`, the air that a product has taken off its surface is put back.
     """
 
     label: str
@@ -24,6 +25,8 @@ class Role(NamedTuple):
     is_rate: bool = False
     takes_any: bool = False
     fills: tuple[float, ...] = ()
+    averages: bool = False
+    with_firn: bool = False
 
 
 _SHORT_FILLS = -999.0, -999.9, -999.99
@@ -82,17 +85,21 @@ ROLES = {
     "velocity_y": _velocity("y", "v"),
     "mass_balance": Role(
         "mass balance",
-        ("mass_balance", "smb", "climatic_mass_balance", "acabf", "acab"),
+        ("mass_balance", "smb", "climatic_mass_balance", "acabf", "acab", "smb_rec"),
         ("land_ice_surface_specific_mass_balance_flux", "land_ice_surface_specific_mass_balance"),
         is_rate=True,
+        averages=True,
     ),
     "thickness_change": Role(
         "thickness change",
-        ("dhdt", "dlithkdt"),
+        ("dhdt", "dlithkdt", "dh_dt", "thickness_change", "hugonnet_dhdt"),
         ("tendency_of_land_ice_thickness",),
         is_rate=True,
+        averages=True,
     ),
 }
+# What radar and altimeters see. Volumes and flotation want the surface of the ice alone.
+ROLES["snow_surface"] = ROLES["surface"]._replace(with_firn=True)
 
 _METRES = {
     r"m|met(?:er|re)s?": 1.0,

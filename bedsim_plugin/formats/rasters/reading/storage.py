@@ -15,12 +15,15 @@ from ....engine.core.arrays import Array
 from ....engine.core.errors import BedSimError
 from ....engine.core.windows import Window
 from ... import crs
+from ...archives import datasets_in
 from ...gdal_errors import gdal_errors, required
+from ...text import decoded
 from .roles import Role
 
 BAND_NAMES = "BEDSIM_BANDS"
 UNPLACED = 0, 1, 0, 0, 0, 1
 _MOST_LISTED = 30
+_ZIPPED_SUFFIXES = ".tif", ".tiff", ".asc", ".img", ".bil", ".flt", ".hgt"
 
 
 class Band(NamedTuple):
@@ -39,7 +42,8 @@ class Storage:
     """`placement` is a GDAL geotransform, and `block` the rows and columns stored together.
 
     `read` takes a band's index and a window. It gives the stored numbers, and which of them a
-    mask hides.
+    mask hides. In netCDF, `variables` names the file's maps, and the bands of an `is_series` are
+    time steps.
     """
 
     name: str
@@ -50,12 +54,16 @@ class Storage:
     metadata: Mapping[str, str]
     block: tuple[int, int]
     read: Callable[[int, Window], tuple[Array, Array | bool]]
+    variables: Sequence[str] = ()
+    is_series: bool = False
 
 
 def open_bands(name: str, role: Role) -> Storage:
-    failure = f"Cannot read the raster {name}"
+    failure, inside = f"Cannot read the raster {name}", datasets_in(name, _ZIPPED_SUFFIXES)
+    if len(inside) > 1:
+        raise BedSimError(f"{name} holds several rasters. Choose one of: {listed(inside)}.")
     with gdal_errors(failure):
-        dataset = required(gdal.Open(name))
+        dataset = required(gdal.Open(inside[0]))
         numbers = range(1, dataset.RasterCount + 1)
         colours = {n: dataset.GetRasterBand(n).GetColorInterpretation() for n in numbers}
         parts = [part for part, _ in dataset.GetSubDatasets()]
@@ -95,7 +103,9 @@ def _band(band: gdal.Band) -> Band:
     nodata, tags = band.GetNoDataValue(), {k.lower(): v for k, v in band.GetMetadata().items()}
     unit = band.GetUnitType() or tags.get("units") or tags.get("unit", "")
     fills = () if nodata is None else (nodata,)
-    return Band(band.GetDescription(), unit, band.GetScale() or 1, band.GetOffset() or 0, fills)
+    return Band(
+        band.GetDescription(), decoded(unit), band.GetScale() or 1, band.GetOffset() or 0, fills
+    )
 
 
 def with_recorded_names(bands: list[Band], metadata: dict[str, str]) -> list[Band]:
