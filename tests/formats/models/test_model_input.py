@@ -5,12 +5,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from raster_files import write_maps
-from support import CRS, Listener, write_plain_raster
+from support import CRS, Listener, on, write_plain_raster
 
 import bedsim
 from bedsim import BedSimError
 from bedsim.bedsim_plugin.cli.main import main
 from bedsim.bedsim_plugin.formats import crs
+from bedsim.bedsim_plugin.formats.example import _write_glacier
 from bedsim.bedsim_plugin.formats.rasters.files import write_raster
 
 netCDF4 = pytest.importorskip("netCDF4")
@@ -328,3 +329,34 @@ def test_processing_writes_the_same_files(provider, tmp_path):
     made = processing.run("bedsim:modelinput", values | {"SEA_LEVEL": -50})["OUTPUT"]
     assert made == str(tmp_path / "qgis_001.nc")
     assert all_but(made) == all_but(expected)
+
+
+def test_the_examples_template_takes_the_true_bed(tmp_path):
+    glacier = bedsim.example_glacier()
+    _write_glacier(tmp_path)
+    files = (tmp_path / name for name in ("start.nc", "true_bed.tif", "model_input.nc"))
+    (path,) = bedsim.write_model_input(*files)
+    thickness = glacier.ice_surface - glacier.bed
+    np.testing.assert_allclose(read_north_up(path, "thk"), thickness, atol=0.01)
+
+
+def test_aletsch_has_the_volume_that_the_statistics_give(shared, tmp_path):
+    site, beds = shared / "data/sites/aletsch", tmp_path / "beds.tif"
+    grid = bedsim.read_grid(site / "surface.tif")
+    surface = bedsim.read_raster(site / "surface.tif", grid.crs)
+    outline = bedsim.read_polygons(site / "outline.geojson", grid.crs)
+    tracks = bedsim.read_tracks(site / "picks.csv", crs=grid.crs)
+    ensemble = bedsim.simulate(
+        tracks, ice_surface=surface, outline=outline, realizations=2, **on(grid)
+    )
+    bedsim.write_ensemble(beds, ensemble)
+    ice = np.zeros(grid.shape)
+    ice.flat[grid.cells_in(outline)] = 1
+    maps = {"usurf": surface.on(grid), "icemask": ice}
+    template = write_template(tmp_path / "igm.nc", maps, grid, (-1, 1))
+    paths = bedsim.write_model_input(tmp_path / "start.nc", beds, template)
+    (whole,) = bedsim.write_statistics(
+        beds, ice_surface=site / "surface.tif", volumes=tmp_path / "a.csv"
+    )
+    volumes = [read_north_up(path, "thk").sum() * grid.cell_size**2 for path in paths]
+    assert volumes == pytest.approx(whole.volume, rel=0.02)
