@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -125,6 +126,7 @@ def sample_mesh(
     if nodes is not None and len(set(nodes)) != len(x):
         if node_column:
             raise BedSimError(f'"{node_column}" in {source} does not name each node once.')
+        progress.warn(f"The numbers of the nodes in {source} repeat, so they are counted from 1.")
         nodes = None
     if target:
         x, y = systems.transform(x, y, system, target, source)
@@ -201,7 +203,7 @@ def write_mesh_sample(path: PathLike, sample: MeshSample, progress: Progress = U
         else:
             arrays = {"x": sample.x, "y": sample.y, sample.name: sample.values, "crs": sample.crs}
             if sample.nodes is not None:
-                are_numbers = all(str(node).isdecimal() for node in sample.nodes)
+                are_numbers = all(re.fullmatch(r"-?\d+(\.0*)?", str(n)) for n in sample.nodes)
                 arrays["node"] = sample.nodes.astype(np.float64 if are_numbers else object)
             io.savemat(str(scratch), arrays | provenance("mesh sample"), False, oned_as="column")
 

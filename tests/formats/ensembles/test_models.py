@@ -148,3 +148,11 @@ def test_the_realizations_have_no_unit(folder):
     """rioxarray.open_rasterio fails on one."""
     tags = gdal.Open(str(folder / "beds.nc")).GetMetadata()
     assert {key for key in tags if key.endswith("#units")} == {"bed#units", "x#units", "y#units"}
+
+
+def test_node_numbers_that_repeat_are_not_passed_over_in_silence(folder, tmp_path):
+    (mesh := tmp_path / "a.csv").write_text("id,x,y\n4,500,5000\n4,900,5000\n")
+    with pytest.warns(bedsim.BedSimWarning, match="counted from 1"):
+        assert sample_mesh(folder / "beds.tif", mesh).nodes is None
+    with pytest.raises(bedsim.BedSimError, match="does not name each node once"):
+        sample_mesh(folder / "beds.tif", mesh, node_column="id")
