@@ -63,6 +63,7 @@ _MODULES = {
     "engine.validation.survey_design": ["KnownBed", "SurveyDesign", "design_survey"],
     "formats.ensembles.ice_volumes": ["ice_volumes"],
     "formats.ensembles.beds": ["write_ensemble", "write_surface"],
+    "formats.rasters.balance": ["read_mass_balance"],
     "formats.rasters.for_models": ["read_grid"],
     "formats.vectors.interpretation": [
         "read_channels",
@@ -72,6 +73,7 @@ _MODULES = {
         "write_interpretation",
     ],
     "formats.ensembles.mesh": ["MeshSample", "sample_mesh", "write_mesh_sample"],
+    "formats.models.model_input": ["write_model_input"],
     "formats.picks.findings": ["write_check"],
     "formats.picks.output": ["write_tracks"],
     "formats.picks.survey": ["read_points", "read_tracks"],

@@ -13,20 +13,22 @@ from ..about import missing_libraries
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if missing := missing_libraries():
-        print(missing, file=sys.stderr)
-        return 1
     # OpenBLAS's threads spin on the cores that ours need. It reads this when numpy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Python would otherwise search the libraries for garbage as they load, and before it ends.
     gc.disable()
     atexit.register(gc.freeze)
+    if missing := missing_libraries():
+        gc.enable()
+        print(missing, file=sys.stderr)
+        return 1
     from osgeo import gdal
 
     from ..engine.core.errors import BedSimError, Cancelled
     from ..engine.core.progress import Event, Progress
     from ..formats.placing.atomic import together
     from ..formats.placing.batch import named
+    from .arguments import expand_file_lists
     from .parser import build_parser
     from .signals import CANCELLED, stopping
     from .terminal import Terminal
@@ -43,6 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     progress = Progress(terminal)
     try:
         with stopping(terminal.cancel), together() as batch:
+            expand_file_lists(options)
             options.run(options, progress)
             progress.pulse()
         if batch.targets and not getattr(options, "json", False):

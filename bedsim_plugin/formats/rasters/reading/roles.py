@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from ....engine.core.errors import BedSimError
@@ -13,7 +14,8 @@ class Role(NamedTuple):
     """`names` are those of BedMachine, Bedmap, MEaSUREs, ITS_LIVE and the models, best first.
 
     `fills` cannot be values in this role, although they could in another. A role that `takes_any`
-    variable only wants to know where it lies.
+    variable only wants to know where it lies, and one that `averages` takes the mean of a series.
+    `with_firn`, the air that a product has taken off its surface is put back.
     """
 
     label: str
@@ -23,6 +25,8 @@ class Role(NamedTuple):
     is_rate: bool = False
     takes_any: bool = False
     fills: tuple[float, ...] = ()
+    averages: bool = False
+    with_firn: bool = False
 
 
 _SHORT_FILLS = -999.0, -999.9, -999.99
@@ -36,7 +40,10 @@ def _velocity(axis: str, letter: str) -> Role:
 
 _BED = Role(
     "bed",
-    ("bed", "topg", "bed_topography", "bed_elevation", "bedrock", "bedrock_topography"),
+    (
+        *("bed", "topg", "bed_topography", "bed_elevation", "bedrock", "bedrock_topography"),
+        "bed_topo",
+    ),
     ("bedrock_altitude",),
     is_height=True,
 )
@@ -49,14 +56,20 @@ ROLES = {
     "grid": _BED._replace(label="grid", is_height=False, takes_any=True),
     "surface": Role(
         "ice surface",
-        ("surface", "usurf", "usurfobs", "usrf", "orog", "surface_topography", "surface_elevation"),
+        (
+            *("surface", "usurf", "usurfobs", "usrf", "orog", "surface_topography"),
+            *("surface_elevation", "topo"),
+        ),
         ("surface_altitude",),
         is_height=True,
         fills=_SHORT_FILLS,
     ),
     "thickness": Role(
         "ice thickness",
-        ("thickness", "thk", "lithk", "ice_thickness"),
+        (
+            *("thickness", "thk", "lithk", "ice_thickness", "distributed_thickness"),
+            *("consensus_ice_thickness", "millan_ice_thickness", "bedmachine_ice_thickness"),
+        ),
         ("land_ice_thickness",),
         is_height=True,
         fills=_SHORT_FILLS,
@@ -72,17 +85,21 @@ ROLES = {
     "velocity_y": _velocity("y", "v"),
     "mass_balance": Role(
         "mass balance",
-        ("mass_balance", "smb", "climatic_mass_balance", "acabf", "acab"),
+        ("mass_balance", "smb", "climatic_mass_balance", "acabf", "acab", "smb_rec"),
         ("land_ice_surface_specific_mass_balance_flux", "land_ice_surface_specific_mass_balance"),
         is_rate=True,
+        averages=True,
     ),
     "thickness_change": Role(
         "thickness change",
-        ("dhdt", "dlithkdt"),
+        ("dhdt", "dlithkdt", "dh_dt", "thickness_change", "hugonnet_dhdt"),
         ("tendency_of_land_ice_thickness",),
         is_rate=True,
+        averages=True,
     ),
 }
+# What radar and altimeters see. Volumes and flotation want the surface of the ice alone.
+ROLES["snow_surface"] = ROLES["surface"]._replace(with_firn=True)
 
 _METRES = {
     r"m|met(?:er|re)s?": 1.0,
@@ -108,6 +125,12 @@ def role_named(name: str) -> Role:
 
 def usual_place(role: Role, names: Sequence[str], standard_names: Sequence[str] = ()) -> int | None:
     """Which of these variables or bands the role is usually found in, if just one."""
+    # One model's "topo" is the surface and another's the bed, so a standard name overrules.
+    others = {name for other in ROLES.values() for name in other.standard_names}
+    others -= set(role.standard_names)
+    names = [
+        name * (standard not in others) for name, standard in zip_longest(names, standard_names)
+    ]
     for wanted, found in (role.names, names), (role.standard_names, standard_names):
         for usual in wanted:
             places = [place for place, name in enumerate(found) if name.lower() == usual]
