@@ -10,7 +10,13 @@ imported on first use, so that the plugin loads, and can say so, where a library
 from __future__ import annotations
 
 import importlib
+import sys
 from typing import Any
+
+# On unloading a plugin, QGIS forgets only the modules that an import statement named. The others
+# would join a reloaded or newer BedSim with the code and the base classes of the one before.
+for _stale in [name for name in sys.modules if name.startswith(f"{__name__}.")]:
+    del sys.modules[_stale]
 
 _MODULES = {
     "engine.analysis.ensemble_statistics": ["EnsembleStatistics", "ensemble_statistics"],

@@ -12,14 +12,20 @@ from typing import Any
 
 import numpy as np
 import qgis.utils
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsPointXY,
+    QgsProject,
+)
 from qgis.PyQt.QtCore import QEvent, QMetaObject, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent, QWheelEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QWidget
 
-from bedsim.bedsim_plugin.gui.map.frame import MapFrame
-
+# Where a script in the desktop leaves its files.
+OUTPUT = Path(os.environ.get("BEDSIM_OUTPUT", ""))
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 NO_BUTTON, NO_KEY = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
 
@@ -30,6 +36,8 @@ def wait_until(condition: Callable[[], object], seconds: float = 280) -> None:
         if time.monotonic() > deadline:
             raise TimeoutError("The workbench did not get there in time.")
         QApplication.processEvents()
+        # As the main loop would, which deletes finished tasks so.
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         time.sleep(0.002)
 
 
@@ -43,7 +51,12 @@ def run_in_desktop(script: Callable[[], object]) -> None:
 
     def main() -> None:
         errors: list[object] = []
-        sys.excepthook = lambda *error: errors.append(traceback.print_exception(*error))
+
+        def record(*error: Any, **_: Any) -> None:
+            errors.append(traceback.print_exception(*error[:3]))
+
+        # QGIS catches the errors of loading and unloading a plugin, and shows them itself.
+        sys.excepthook = qgis.utils.showException = record
         try:
             script()
         except Exception:
@@ -60,11 +73,17 @@ def run_in_desktop(script: Callable[[], object]) -> None:
     QTimer.singleShot(0, main)
 
 
+def desktop_user() -> Driver:
+    """A driver of the plugin that the desktop has loaded now."""
+    return Driver(qgis.utils.plugins["bedsim"].workbench, qgis.utils.iface.mapCanvas())
+
+
 class Driver:
     """Places on the map are in the survey's CRS, and those in the profile are distances."""
 
     def __init__(self, workbench: Any, canvas: Any) -> None:
         self.bench, self.canvas, self.plot = workbench, canvas, workbench.profile.plot
+        self.project = QgsProject.instance()
 
     def settle(self) -> None:
         """Wait for background work, and for whatever that starts in turn. Not for a report."""
@@ -104,7 +123,10 @@ class Driver:
         QTimer.singleShot(0, answer)
 
     def pixel(self, point: Any) -> QPoint:
-        place = MapFrame(self.canvas, self.bench.workspace.crs).map_points(np.array([point]))[0]
+        survey = QgsCoordinateReferenceSystem(self.bench.workspace.crs)
+        shown = self.canvas.mapSettings().destinationCrs()
+        to_map = QgsCoordinateTransform(survey, shown, self.project)
+        place = to_map.transform(QgsPointXY(*map(float, point)))
         pixel = self.canvas.getCoordinateTransform().transform(place)
         return QPoint(round(pixel.x()), round(pixel.y()))
 

@@ -5,24 +5,17 @@ Run it with `scripts/desktop scripts/tutorial.py FOLDER`.
 
 from __future__ import annotations
 
-import os
-import sys
-from pathlib import Path
-
 import numpy as np
 import qgis.utils
+from driver import OUTPUT, Driver, desktop_user, run_in_desktop
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget
-
-sys.path.insert(0, str(Path(os.environ["BEDSIM_ROOT"], "scripts")))
-from driver import Driver, run_in_desktop
 
 import bedsim
 from bedsim.bedsim_plugin.engine.interpretation.transect import transects
 from bedsim.bedsim_plugin.gui.project.layers import set_visible
 
-OUTPUT = Path(os.environ["BEDSIM_OUTPUT"])
 iface = qgis.utils.iface
 
 
@@ -87,7 +80,7 @@ def follow_tutorial() -> None:
     print(f"Showing realization {beds.renderer().usesBands()[0]} of {beds.bandCount()}.")
     user.trigger("save")
     qgis.utils.reloadPlugin("bedsim")
-    Driver(qgis.utils.plugins["bedsim"].workbench, user.canvas).settle()
+    desktop_user().settle()
 
 
 run_in_desktop(follow_tutorial)

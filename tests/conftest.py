@@ -1,6 +1,7 @@
 import gc
 import importlib.util
 import os
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -66,6 +67,14 @@ def small_files(tmp_path_factory):
     from support import write_small_survey
 
     return write_small_survey(tmp_path_factory.mktemp("small survey é"))
+
+
+@pytest.fixture(scope="session")
+def dist(tmp_path_factory):
+    """A folder with the plugin's zip and the wheel."""
+    folder = tmp_path_factory.mktemp("dist")
+    subprocess.run([ROOT / "scripts/package", folder], check=True)
+    return folder
 
 
 @pytest.fixture

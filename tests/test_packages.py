@@ -13,13 +13,6 @@ from support import CRS, ROOT, qgis_process, read_bands
 CLEAN = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 
 
-@pytest.fixture(scope="module")
-def dist(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("dist")
-    subprocess.run([ROOT / "scripts/package", folder], check=True)
-    return folder
-
-
 def git_url(folder):
     """A repository of the working tree, so that uncommitted changes are tested too."""
     names = subprocess.check_output(

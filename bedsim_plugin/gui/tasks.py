@@ -13,6 +13,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..engine.core.blas import one_blas_thread
 from ..engine.core.errors import BedSimError, Cancelled
 from ..engine.core.progress import Event, Progress
+from ..layers.compat import quiet_task_flags
 
 
 @contextmanager
@@ -40,27 +41,44 @@ def collecting_warnings(progress: Progress) -> tuple[Progress, list[str]]:
 
 
 class _Task(QgsTask):
+    """QGIS deletes it when it has ended, while results such as rasters still hold its progress."""
+
     def __init__(self, title: str, work: Callable[[Progress], Any]) -> None:
-        super().__init__(title, QgsTask.Flag.CanCancel)
+        super().__init__(title, quiet_task_flags())
         self.work = work
         self.result: Any = None
         self.error: Exception | None = None
         self.warnings: list[str] = []
+        self.cancelled = False
+        self._working = False
+
+    def cancel(self) -> None:
+        """QGIS's own would end it as "Task failed"."""
+        self.cancelled = True
 
     def run(self) -> bool:
+        self._working = True
         try:
+            progress = Progress(self._listen)
+            progress.pulse()
             with one_blas_thread():
-                self.result = self.work(Progress(self._listen))
+                self.result = self.work(progress)
         except Exception as error:
             self.error = error
-        return self.error is None
+        self._working = False
+        if self.cancelled:
+            # QGIS 3.22 announces the end of every long task, by its description.
+            self.setDescription(f"{self.description()} was cancelled")
+        return self.cancelled or self.error is None
 
     def _listen(self, event: Event) -> bool:
+        if not self._working:
+            return False
         if event.kind == "progress":
             self.setProgress(100 * float(event.fraction))
         elif event.kind == "warning":
             self.warnings.append(event.text)
-        return bool(self.isCanceled())
+        return self.cancelled
 
 
 class Tasks(QObject):
@@ -124,7 +142,7 @@ class Tasks(QObject):
             return
         del self._current[kind]
         self.changed.emit()
-        if task.isCanceled() or isinstance(task.error, Cancelled):
+        if task.cancelled:
             return
         try:
             if task.error is not None:

@@ -5,7 +5,14 @@ from __future__ import annotations
 import warnings
 from typing import Any
 
-from qgis.core import Qgis, QgsField, QgsMapLayerProxyModel, QgsRasterBandStats, QgsRasterLayer
+from qgis.core import (
+    Qgis,
+    QgsField,
+    QgsMapLayerProxyModel,
+    QgsRasterBandStats,
+    QgsRasterLayer,
+    QgsTask,
+)
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 
@@ -21,6 +28,12 @@ def layer_filters(kinds: Any) -> Any:
     """From 3.34, two kinds joined by | are a plain integer, which layer boxes deprecate."""
     newer = Qgis.QGIS_VERSION_INT >= 33400
     return (Qgis.LayerFilters if newer else QgsMapLayerProxyModel.Filters)(kinds)
+
+
+def quiet_task_flags() -> Any:
+    """Those of a task that can be cancelled, and whose end QGIS, from 3.26, does not announce."""
+    flags = QgsTask.Flag.CanCancel
+    return flags | getattr(QgsTask.Flag, "Silent", flags)
 
 
 def plain(value: Any) -> Any:

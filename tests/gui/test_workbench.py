@@ -1,7 +1,5 @@
 """The real canvas and dock, under mouse and key events. pytest-qt fails a test on any exception."""
 
-import subprocess
-
 import numpy as np
 import pytest
 from qgis.core import QgsVectorLayer
@@ -10,7 +8,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QToolBar
-from support import CRS, ROOT, highest_sill, meander, read_bands, valley_survey
+from support import CRS, highest_sill, meander, read_bands, valley_survey
 
 import bedsim
 from bedsim.bedsim_plugin.engine.example.echoes import synthetic_radargram
@@ -327,16 +325,3 @@ def test_unloading_mid_work_leaves_nothing_and_reloading_carries_on(desk, qapp):
     desk.load()
     desk.user.settle()
     assert roles(desk) == ["center"]
-
-
-def test_the_real_desktop_goes_from_the_example_to_an_ensemble(tmp_path):
-    command = ROOT / "scripts/desktop", ROOT / "scripts/tutorial.py", tmp_path
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    assert "Showing realization 2 of 10." in done.stdout
-    assert sorted(path.stem for path in tmp_path.glob("*.png")) == [
-        "link",
-        "mark",
-        "pick",
-        "simulate",
-    ]

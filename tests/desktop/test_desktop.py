@@ -1,0 +1,26 @@
+"""Scripts run in the real desktop, with its event loop. Any Python error there fails the test."""
+
+import os
+import subprocess
+
+from support import ROOT
+
+
+def desktop(script, folder, status=0, **environment):
+    command = ROOT / "scripts/desktop", ROOT / "tests/desktop/scripts" / script, folder
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_the_tutorial_goes_from_the_example_to_an_ensemble(tmp_path):
+    assert "Showing realization 2 of 10." in desktop(ROOT / "scripts/tutorial.py", tmp_path)
+    assert {path.stem for path in tmp_path.glob("*.png")} == {"link", "mark", "pick", "simulate"}
+
+
+def test_a_run_with_an_ice_surface_gets_its_report(tmp_path):
+    desktop("report_after_run.py", tmp_path)
+
+
+def test_the_toolbox_survives_a_reload_and_a_newer_zip(dist, tmp_path):
+    desktop("reload_and_upgrade.py", tmp_path, BEDSIM_ZIP=str(next(dist.glob("*.zip"))))
