@@ -41,6 +41,7 @@ def follow(tmp_path, monkeypatch):
     return follow
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("page", "result"),
     [
@@ -56,12 +57,14 @@ def test_the_examples_run(follow, tmp_path, page, result):
     assert (tmp_path / result).stat().st_size > 100
 
 
+@pytest.mark.slow
 def test_the_python_tutorial_brackets_the_true_area(follow, example):
     areas = follow("tutorial-python.md")["areas"]
     true = np.sum(example.bed < -700) * (example.grid.cell_size / 1000) ** 2
     assert abs(np.mean(areas) - true) < 4 * np.std(areas) < true / 2
 
 
+@pytest.mark.slow
 def test_the_glacier_tutorial_brackets_the_true_volume(follow):
     follow("tutorial-glacier.md")
     folder = "example/example_glacier"
@@ -72,6 +75,7 @@ def test_the_glacier_tutorial_brackets_the_true_volume(follow):
     assert 0.8 * true < table["volume_km3_p5"] < true < table["volume_km3_p95"] < 1.2 * true
 
 
+@pytest.mark.slow
 def test_the_modeler_tutorial(follow, provider):
     follow("tutorial-modeler.md")
     beds = read_bands("beds.tif")
@@ -80,6 +84,7 @@ def test_the_modeler_tutorial(follow, provider):
     assert read_bands("streamlined.tif").shape[1:] == beds.shape[1:]
 
 
+@pytest.mark.slow
 def test_the_cluster_tutorial(follow, monkeypatch):
     import dask
 

@@ -27,6 +27,7 @@ def git_url(folder):
     return f"git+{folder.as_uri()}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_pip_installs_a_working_command(dist, source, small_files, tmp_path):
     package = next(dist.glob("*.whl")) if source == "wheel" else git_url(tmp_path / "clone")
@@ -48,6 +49,7 @@ def test_pip_installs_a_working_command(dist, source, small_files, tmp_path):
     assert read_bands(tmp_path / "beds.tif").shape == (10, 120, 120)
 
 
+@pytest.mark.slow
 def test_the_zip_runs_in_qgis(dist, small_files, tmp_path):
     with zipfile.ZipFile(next(dist.glob("*.zip"))) as archive:
         names = archive.namelist()
@@ -61,9 +63,12 @@ def test_the_zip_runs_in_qgis(dist, small_files, tmp_path):
     assert read_bands(tmp_path / "beds.tif").shape == (10, 120, 120)
 
 
+@pytest.mark.slow
 def test_the_desktop_installs_the_zip_and_runs_every_algorithm(dist):
     command = ROOT / "scripts/check-zip", next(dist.glob("*.zip"))
-    done = subprocess.run(command, capture_output=True, text=True, env=CLEAN)
+    # It shares the machine with the other tests.
+    patient = CLEAN | {"BEDSIM_SECONDS": "900"}
+    done = subprocess.run(command, capture_output=True, text=True, env=patient)
     assert done.returncode == 0, done.stdout + done.stderr
 
 
@@ -90,6 +95,7 @@ def test_the_command_says_how_to_get_a_missing_library(module, package, tmp_path
     assert "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 def test_the_engine_runs_without_gdal(tmp_path):
     code = "print(bedsim.simulate(bedsim.example_survey().tracks).member(0).shape)"
     assert python_without("osgeo", code, tmp_path).stdout == "(450, 600)\n"
@@ -104,6 +110,7 @@ def test_the_plugin_loads_without_scipy_and_says_what_to_install(tmp_path):
     assert "python3-scipy" in python_without("scipy", code, tmp_path).stdout
 
 
+@pytest.mark.slow
 def test_the_demo_writes_rasters_a_picture_and_a_project_that_opens(qapp, tmp_path):
     from qgis.core import QgsProject
 

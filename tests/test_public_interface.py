@@ -60,6 +60,7 @@ def test_the_main_functions_have_examples():
     assert main | {"Interpolator", "spectral_bed", "multifractal_bed"} <= set(WITH_EXAMPLES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WITH_EXAMPLES)
 def test_the_example_gives_what_it_shows(name, example, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -108,6 +109,7 @@ bedsim.simulated(tracks)  # attr-defined
 """
 
 
+@pytest.mark.slow
 def test_a_type_checker_sees_the_real_signatures(tmp_path):
     (tmp_path / "bedsim").symlink_to(ROOT)
     (tmp_path / "program.py").write_text(PROGRAM)

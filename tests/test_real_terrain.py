@@ -18,6 +18,7 @@ def benchmark_module(shared, monkeypatch, tmp_path_factory):
     return importlib.import_module
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dem", CRPS)
 def test_blind_scores_meet_their_targets(benchmark_module, dem, tmp_path):
     scores = benchmark_module("blind_scores").score(dem, 24, tmp_path)
@@ -29,6 +30,7 @@ def test_blind_scores_meet_their_targets(benchmark_module, dem, tmp_path):
     assert scores["crps"] < TOLERATED * CRPS[dem]
 
 
+@pytest.mark.slow
 def test_an_oblique_survey_meets_its_targets(benchmark_module, tmp_path):
     scores = benchmark_module("flown_dems").score("borders", "oblique", tmp_path)
     assert 0.86 <= scores["coverage"] <= 0.94
@@ -38,6 +40,7 @@ def test_an_oblique_survey_meets_its_targets(benchmark_module, tmp_path):
     assert scores["crps"] < TOLERATED * 15.1
 
 
+@pytest.mark.slow
 def test_repeat_flights_over_greenland_meet_their_targets(benchmark_module):
     scores = benchmark_module("real_radar").score("deception", "--error-from crossovers")
     assert 0.86 <= scores["coverage"] <= 0.94
@@ -47,6 +50,7 @@ def test_repeat_flights_over_greenland_meet_their_targets(benchmark_module):
     assert scores["crps"] < TOLERATED * 117
 
 
+@pytest.mark.slow
 def test_monterey_canyon_and_its_tributary_stay_open(benchmark_module, tmp_path):
     canyon = benchmark_module("canyon")
     figures = canyon.measure(*canyon.fly_over_monterey(tmp_path), members=3)
@@ -59,6 +63,7 @@ def test_monterey_canyon_and_its_tributary_stay_open(benchmark_module, tmp_path)
         assert floors["Median realization"].sill <= without.sill / 3
 
 
+@pytest.mark.slow
 def test_suggestions_meet_their_targets(benchmark_module, example, tmp_path):
     suggestions = benchmark_module("suggestions")
     found, crossings, marked = suggestions.canyon_crossings(tmp_path)

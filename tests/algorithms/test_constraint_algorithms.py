@@ -2,6 +2,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pytest
 from scipy import ndimage
 from shapely.geometry import box
 from support import CRS, read_bands, valley_survey, write_plain_raster
@@ -10,6 +11,7 @@ import bedsim
 from bedsim.bedsim_plugin.cli.main import main
 
 
+@pytest.mark.slow
 def test_python_the_command_one_step_and_the_model_agree(run, small_files, tmp_path):
     survey = valley_survey()
     ice = np.full(survey.grid.shape, 300, np.float32)
@@ -47,6 +49,7 @@ def test_python_the_command_one_step_and_the_model_agree(run, small_files, tmp_p
     assert np.array_equal(read_bands(chained[names[1]])[0] > 280, expected > 280)
 
 
+@pytest.mark.slow
 def test_they_agree_on_the_anisotropy_and_the_measurement_error(run, small_files, tmp_path):
     survey = valley_survey()
     flow = [np.full(survey.grid.shape, part) for part in (1.0, 2.0)]
@@ -84,6 +87,7 @@ def test_they_agree_on_the_anisotropy_and_the_measurement_error(run, small_files
         assert "Strokes lie along the relief" in report.read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_toolbox_makes_tiles_as_python_does(run, small_files):
     tracks = bedsim.read_tracks(small_files.tracks, crs=CRS)
     given = {"TRACKS": small_files.tracks, "CRS": CRS, "TILE_SIZE": 50}

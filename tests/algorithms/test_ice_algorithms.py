@@ -1,6 +1,7 @@
 import json
 
 import numpy as np
+import pytest
 from osgeo import gdal
 from scipy import ndimage
 from shapely.geometry import box
@@ -10,6 +11,7 @@ import bedsim
 from bedsim.bedsim_plugin.cli.main import main
 
 
+@pytest.mark.slow
 def test_python_the_command_one_step_and_the_model_agree_on_the_ice(run, tmp_path):
     grid = square_grid(64, 500.0)
     x, y = np.meshgrid(grid.x, grid.y)

@@ -32,6 +32,7 @@ def from_python(files, **given):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("parameters", "given"),
     [
@@ -53,6 +54,7 @@ def test_one_step_the_model_and_python_give_the_same_beds(
     assert np.array_equal(read_bands(chained["condition:ENSEMBLE"]), expected)
 
 
+@pytest.mark.slow
 def test_qgis_process_gives_the_same_beds_and_names_a_fault(inputs, small_files, tmp_path):
     values = [f"{name}={value}" for name, value in inputs.items()]
     done = qgis_process(tmp_path, ROOT, "run", "bedsim:simulate", "--", *values, "OUTPUT=beds.tif")

@@ -19,6 +19,7 @@ def textured(files, texture):
     return list(bedsim.simulate(tracks, channels=channels, texture=texture, realizations=2))
 
 
+@pytest.mark.slow
 def test_qgis_process_gives_the_very_beds_of_python(small_files, tmp_path):
     def made(name, *values):
         done = qgis_process(tmp_path, ROOT, "run", f"bedsim:{name}", "--", *values, "OUTPUT=a.tif")

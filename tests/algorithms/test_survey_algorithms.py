@@ -47,6 +47,7 @@ def test_the_command_checks_and_drops_the_same(run, faulty, tmp_path, capsys):
     assert kept["OUTPUT"].featureCount() == 1440 - 121
 
 
+@pytest.mark.slow
 def test_qgis_process_takes_a_folder_to_netcdf_and_on_to_a_mesh(faulty, tmp_path):
     def process(name, *values):
         done = qgis_process(tmp_path, ROOT, "run", f"bedsim:{name}", "--", *values)

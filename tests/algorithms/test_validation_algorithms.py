@@ -11,6 +11,7 @@ QUICK = {"CELL_SIZE": 200, "REALIZATIONS": 3, "CALIBRATION": 1, "ANISOTROPY": 1}
 SAME = {"cell_size": 200, "realizations": 3, "calibration": "none", "anisotropy": "none"}
 
 
+@pytest.mark.slow
 def test_validate_gives_its_scores_as_numbers(run, small_files):
     hills = QgsVectorLayer(small_files.provinces, "<my> provinces")
     given = {"TRACKS": small_files.tracks, "PROVINCES": hills, "CRS": CRS, **QUICK}

@@ -30,6 +30,7 @@ def interrupt(path, **given):
     return sorted(path.with_name(f"{path.name}.parts").glob("*.npy"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tile_size", [None, 60])
 def test_an_interrupted_run_keeps_its_pieces_and_ends_as_an_unbroken_one(tmp_path, tile_size):
     path, truth = tmp_path / "beds.tif", np.array(list(ensemble(tile_size=tile_size)))
@@ -47,6 +48,7 @@ def test_an_interrupted_run_keeps_its_pieces_and_ends_as_an_unbroken_one(tmp_pat
     assert not list(tmp_path.glob("*.parts"))
 
 
+@pytest.mark.slow
 def test_resuming_refuses_to_mix_runs(tmp_path):
     path, ice = tmp_path / "beds.tif", np.full(SURVEY.grid.shape, 2000.0)
     kept = interrupt(path, ice_surface=ice)
@@ -97,6 +99,7 @@ def simulate(small_files, tmp_path):
     return arguments
 
 
+@pytest.mark.slow
 def test_a_killed_command_resumes(simulate, tmp_path, capsys):
     arguments = simulate("beds.tif", "--realizations", 150, "--resume", "--threads", 1)
     process = subprocess.Popen([sys.executable, "-m", "bedsim", *arguments, "-q"])
@@ -131,6 +134,7 @@ def test_a_range_of_members_is_part_of_the_longer_run(simulate, tmp_path):
     assert dataset.GetRasterBand(1).GetDescription() == "realization 4"
 
 
+@pytest.mark.slow
 def test_a_local_scheduler_gives_the_same_file(simulate, small_files, tmp_path):
     write_plain_raster(tmp_path / "ice.tif", [SURVEY.bed + 40], SURVEY.grid)
     more = "--channels", small_files.channels, "--ice-surface", tmp_path / "ice.tif", "--threads", 2
@@ -144,6 +148,7 @@ def test_a_local_scheduler_gives_the_same_file(simulate, small_files, tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tile_size", [None, 40])
 def test_a_worker_that_dies_changes_nothing(tmp_path, tile_size):
     from distributed import Client, LocalCluster

@@ -26,7 +26,7 @@ SIMULATE = "simulate picks.gpkg --realizations 2 --threads 1 --cell-size 200"
 STUCK = """
 import hashlib, sys
 from bedsim.bedsim_plugin.cli.main import main
-from bedsim.bedsim_plugin.formats import records
+from bedsim.bedsim_plugin.formats.vectors import records
 def stuck(*_):
     print("stuck", flush=True)
     hashlib.pbkdf2_hmac("sha256", b"", b"", 2**31 - 1)
@@ -107,6 +107,7 @@ def test_a_locked_or_impossible_name_is_found_before_the_work(capsys, monkeypatc
     assert refused(f"{SIMULATE} -o beds.tif --mean mean.tif", "locked, or open", capsys) == ""
 
 
+@pytest.mark.slow
 def test_beds_wait_for_the_report_and_their_parts_for_both(capsys, monkeypatch):
     def fail(path, *_):
         raise bedsim.BedSimError(f"Cannot write {path}.")
@@ -125,6 +126,7 @@ def test_a_bed_waits_for_its_figure(capsys, monkeypatch):
     refused(command, "No such file", capsys)
 
 
+@pytest.mark.slow
 def test_a_deaf_run_ends_and_a_killed_one_is_cleared_up_but_no_live_one():
     def start():
         process = subprocess.Popen([sys.executable, "-c", STUCK], stdout=subprocess.PIPE)

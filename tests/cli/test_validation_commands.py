@@ -26,6 +26,7 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 def test_validate_reports_what_python_finds(small_files, tmp_path, capsys):
     report, scores = tmp_path / "report.html", tmp_path / "scores.json"
     given = small_files.tracks, "--crs", CRS, "--channels", small_files.drawn, "--cell-size", 200

@@ -3,7 +3,10 @@
 import os
 import subprocess
 
+import pytest
 from support import ROOT
+
+pytestmark = pytest.mark.slow
 
 
 def desktop(script, folder, status=0, **environment):

@@ -41,6 +41,7 @@ def on_line(tracks, x):
     return tracks.y[keep], tracks.z[keep]
 
 
+@pytest.mark.slow
 def test_picks_are_corrected_and_rejected_for_the_engine_and_undone(desk):
     user, workspace = desk.user, desk.workspace
     flown = Transect.of(SURVEY.tracks, 6).backwards()
@@ -69,6 +70,7 @@ def test_picks_are_corrected_and_rejected_for_the_engine_and_undone(desk):
     assert len(workspace.revised.tracks) >= count + 9
 
 
+@pytest.mark.slow
 def test_picks_on_a_radargram_alone_make_a_survey_and_a_figure(desk):
     desk.project.clear()
     desk.workspace.remember("folder", str(desk.folder))
@@ -109,6 +111,7 @@ def test_the_profile_shows_surface_flotation_crossings_and_neighbours(desk):
     assert [button.pos() for button in (panel.next, panel.delete)] == places
 
 
+@pytest.mark.slow
 def test_undo_goes_back_through_all_layers_and_moved_sections_are_measured_again(desk):
     user, workspace = desk.user, desk.workspace
     user.mark((3050, meander(3050)), 800)
@@ -142,6 +145,7 @@ def test_the_preview_leaves_the_line_in_sight(desk):
     assert max(colour.red() - colour.green() for colour in near) > 150
 
 
+@pytest.mark.slow
 def test_proposals_are_decided_one_by_one_and_never_stack(desk):
     user, tab, workspace = desk.user, desk.bench.proposals_tab, desk.workspace
     good = replace(SURVEY.channels[0], score=0.9, probability=0.8, position_error=120)

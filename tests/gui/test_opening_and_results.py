@@ -84,6 +84,7 @@ def test_a_layer_that_cannot_be_read_offers_the_dialog(desk):
     assert desk.workspace.tracks.z == pytest.approx(SURVEY.tracks.z, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Measured cells above")
 def test_a_run_takes_the_docks_inputs_and_is_foretold_grouped_and_reported(desk):
     from driver import wait_until
@@ -130,6 +131,7 @@ def test_a_run_takes_the_docks_inputs_and_is_foretold_grouped_and_reported(desk)
     assert desk.workspace.layer("shading").name() == "Hillshade 1"
 
 
+@pytest.mark.slow
 def test_any_ensemble_is_stepped_through_and_profiled_along_a_drawn_line(desk):
     user, tab = desk.user, desk.bench.results_tab
     x = np.meshgrid(SURVEY.grid.x, SURVEY.grid.y)[0]

@@ -41,6 +41,7 @@ def deepest(desk):
     return sorted(tuple(section.deepest) for section in desk.workspace.drawn.sections.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("project_crs", [CRS, "EPSG:3976"])
 def test_mark_link_undo_save_reopen_and_simulate(desk, project_crs):
     desk.look(project_crs)

@@ -25,6 +25,7 @@ TRACKS = fly(BED, GRID, 16)
 QUICK = {"calibration": "none", "anisotropy": "none", "realizations": 3}
 
 
+@pytest.mark.slow
 def test_a_report_has_every_part_and_keeps_names_as_text(tmp_path):
     survey, listener = valley_survey(), Listener()
     inputs = {
@@ -130,6 +131,7 @@ def test_the_iterates_end_at_the_model_of_the_run():
     assert [np.array_equal(model.nu, workings.model.nu) for model in models] == [False, False, True]
 
 
+@pytest.mark.slow
 def test_one_realization_of_a_thickness_from_scattered_picks(tmp_path):
     cells = np.random.default_rng(0).choice(BED.size, 500, replace=False)
     picks = bedsim.Tracks.from_picks(*GRID.centres(cells).T, BED.take(cells) + 500)

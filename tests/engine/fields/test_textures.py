@@ -20,6 +20,7 @@ def fields(size, **given):
     return np.array(list(bedsim.unconditional(model, settings, Listener().progress)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("texture", ["spectral", "multifractal"])
 def test_a_texture_honours_data_channels_and_local_roughness(texture):
     drawn = {"channels": SURVEY.channels, "provinces": SURVEY.provinces}
@@ -50,6 +51,7 @@ def test_given_multifractal_parameters_show():
     assert (gap < (0.25, 0.03, 0.06)).all()
 
 
+@pytest.mark.slow
 def test_the_fitted_c1_follows_the_tracks():
     grid = square_grid(256)
 

@@ -22,6 +22,7 @@ PATCHY = rough_bed(192, 60, 20, 1.2) * np.exp(1.5 * np.tanh(2 * rough_bed(192, 1
 BEDS = {"patchy": PATCHY, "lineated": lineated_bed(curving_azimuths(192), 3)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "recorded"), [("patchy", 2.87), ("lineated", 12.43)])
 def test_oblique_lines_over_a_synthetic_bed(name, recorded):
     tracks = fly_obliquely(BEDS[name], GRID, 16)
@@ -29,6 +30,7 @@ def test_oblique_lines_over_a_synthetic_bed(name, recorded):
     assert crps(beds, BEDS[name]) < TOLERATED * recorded
 
 
+@pytest.mark.slow
 def test_the_example_with_its_interpretation(example):
     drawn = {"channels": example.channels, "provinces": example.provinces}
     given = {"extent": example.grid.extent, "cell_size": 600, "realizations": 32}

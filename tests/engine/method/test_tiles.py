@@ -73,6 +73,7 @@ def share_of_spread(whole, tiled, cells):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", INPUTS)
 @pytest.mark.filterwarnings("ignore:Degrees of freedom")
 def test_tiles_give_the_untiled_beds_without_seams(name):
@@ -89,6 +90,7 @@ def test_tiles_give_the_untiled_beds_without_seams(name):
     assert kinks[0] == pytest.approx(kinks[1], rel=0.02)
 
 
+@pytest.mark.slow
 def test_tiles_keep_the_bounds_and_the_data_and_report_as_the_whole_does():
     ice = (ndimage.gaussian_filter(BED, 10) + 120).astype(np.float32)
     ice[:130, :130] = np.nan
@@ -167,6 +169,7 @@ def test_picks_beyond_the_grid_may_lie_on_a_tiles_border():
     assert share_of_spread(whole, tiled, np.ones(whole.shape[1:], bool)) < 0.01
 
 
+@pytest.mark.slow
 def test_a_report_and_a_validation_take_a_sample_of_a_large_grid(monkeypatch, tmp_path):
     monkeypatch.setattr(sample, "_LEAST_SIDE", 120)
     given = {"tile_size": 150, "realizations": 2, "background": 0.01 * X, **QUICK, **on(GRID)}

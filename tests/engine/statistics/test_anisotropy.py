@@ -27,6 +27,7 @@ def long_axis(field):
     return np.degrees(np.arctan2(*axes[:, 0])), np.sqrt(squares[1] / squares[0])
 
 
+@pytest.mark.slow
 def test_curving_lineations_are_found_and_improve_the_beds():
     runs = [
         bedsim.prepare(TRACKS, realizations=12, anisotropy=kind, **on(GRID))
@@ -81,6 +82,7 @@ def test_a_province_overrules_the_velocity_which_overrules_the_picks():
     assert ratio[inner, 140:] == pytest.approx(4, abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_ratio_along_a_velocity_comes_from_the_picks():
     flow = np.sin(np.radians(AZIMUTHS)), np.cos(np.radians(AZIMUTHS))
     drawn_out, round_ = (

@@ -33,6 +33,7 @@ def estimate(tracks, provinces, grid=GRID, channels=(), progress=None, **given):
 PAPER = {"preset": "goff2014", "high_pass": 400, "height_filter": 15_000, "height_window": 15_000}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("given", [{}, PAPER], ids=["default", "goff2014"])
 def test_known_parameters_are_recovered_in_two_provinces(tracks, given):
     settings, _, grids = estimate(tracks, PROVINCES, **given)
@@ -44,6 +45,7 @@ def test_known_parameters_are_recovered_in_two_provinces(tracks, given):
     assert np.median(model.height[:, 512] / model.height[:, 511]) > 2.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("estimator", ["differences", "covariance"])
 def test_standard_errors_match_the_scatter_between_surveys(estimator):
     grid, fits = square_grid(400), []

@@ -91,6 +91,7 @@ def test_drawn_statistics_need_the_tracks():
         bedsim.unconditional(model, bedsim.choose_settings(TRACKS, statistics="drawn"))
 
 
+@pytest.mark.slow
 def test_long_relief_widens_the_spread_in_a_gap_and_not_among_the_lines():
     grid = square_grid(240)
     x, y = np.meshgrid(grid.x, grid.y)

@@ -91,6 +91,7 @@ def test_a_ring_is_opened():
     assert np.hypot(np.diff(tracks.x), np.diff(tracks.y)).max() < 13
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("crossing", [False, True])
 def test_an_unordered_valley_glacier_in_degrees_has_its_twins_roughness(tmp_path, crossing):
     x, y, z, line = valley(8, crossing, noise=0.2)
@@ -102,6 +103,7 @@ def test_an_unordered_valley_glacier_in_degrees_has_its_twins_roughness(tmp_path
     assert median_changes(*twins, 10).max() < 0.1
 
 
+@pytest.mark.slow
 def test_shuffled_pine_island_has_the_ordered_files_roughness(shared):
     ordered = bedsim.read_tracks(shared / "data/pine_island.csv", crs=CRS)
     unordered = Tracks.from_picks(*shuffled(ordered.x, ordered.y, ordered.z))

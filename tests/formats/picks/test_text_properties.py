@@ -60,6 +60,7 @@ def random_table(seed):
     return (end.join(lines) + end * dice.randint(0, 2)).encode(dice.choice(ENCODINGS)), truth
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("run_length", [200, 1 << 18])
 def test_any_table_reads_back_equal(tmp_path, monkeypatch, run_length):
     monkeypatch.setattr(text, "_CHARACTERS_AT_ONCE", run_length)
