@@ -224,6 +224,7 @@ def test_the_rows_hold_every_input_with_every_other():
 
 
 @pytest.mark.slow
+@pytest.mark.slow
 @pytest.mark.parametrize("row", ROWS, ids=map(str, range(len(ROWS))))
 def test_every_path_gives_the_same_beds(row, files, run, tmp_path):
     tracks = bedsim.read_tracks(files[0])

@@ -46,7 +46,7 @@ def make_corridors(
     channels: Sequence[Channel], line_spacing: float, progress: Progress
 ) -> list[Corridor]:
     """Complete the edges, and carry each tributary on to the centre line of its trunk."""
-    channels = [_with_width(channel, line_spacing, progress) for channel in channels]
+    channels = [_eastwards(_with_width(channel, line_spacing, progress)) for channel in channels]
     traced = [_corridor(channel, channel.center) for channel in channels]
     corridors = []
     for corridor in traced:
@@ -61,6 +61,12 @@ def make_corridors(
             corridor = replace(_corridor(corridor.channel, line), trunks=trunks)
         corridors.append(corridor)
     return corridors
+
+
+def _eastwards(channel: Channel) -> Channel:
+    """So that the direction in which a line was drawn changes nothing."""
+    backwards = tuple(channel.center[-1]) < tuple(channel.center[0])
+    return replace(channel, center=channel.center[::-1]) if backwards else channel
 
 
 def _with_width(channel: Channel, line_spacing: float, progress: Progress) -> Channel:

@@ -21,9 +21,11 @@ from .spread import LAG_IN_SPACINGS
 # How far across a share is whole, and where it ends: the floor's, that of the crossings'
 # elevations, and that of the channel as a whole. The paper follows the elevations that far.
 _FLOOR, _FOLLOWED, _WHOLE = (0.3, 1.0), (0.5, 1.3), (1.0, 1.5)
-# On the edges, a crossing tells as much as a pick that is this share as far away. With no
-# sharpness to the walls, it is that of the second.
+# On the edges, a crossing tells as much as a pick that is this share as far away: the first
+# where the walls are well placed, and the second where they are not.
 _REMOTENESS = 0.45, 2.0
+# Off the axis, the spline knows better within about so many cells of any pick.
+_BESIDE_PICKS_CELLS = 1
 # Where a tributary's floor cuts through the trunk's wall, the floor counts this much more.
 _FLOOR_PRIORITY = 50
 
@@ -90,14 +92,17 @@ def join_channels(
         slots, drop = np.searchsorted(cells, shape.frame.cells), drop_to_trunks(shapes, number)
         floor, whole = shape.share(*_FLOOR), shape.share(*_WHOLE)
         # Each channel sees all of a valley, so the deepest leads, and they do not add up.
-        depth = shape.relief(tracks.line_spacing) + drop * whole
+        depth, placed = shape.walls(tracks.line_spacing)
+        depth += drop * whole
         relief.add(slots, depth, depth**2)
         own, pull = shape.elevation() + drop, whole if as_paper else shape.share(*_FOLLOWED)
         elevation.add(slots, own, pull)
         gap = np.maximum(shape.gap() / shape.cell_size, 1)
         if not as_paper:
-            share = np.interp(1 - shape.sharpness, [0, 1], _REMOTENESS)
-            remoteness.add(slots, share * shape.frame.aside * gap, pull)
+            remote = np.interp(1 - placed, [0, 1], _REMOTENESS) * shape.frame.aside * gap
+            remote += _BESIDE_PICKS_CELLS * ~shape.frame.on_axis
+            # On a tributary's floor, its crossings count and not those of the trunk's wall.
+            remoteness.add(slots, remote, pull / (remote + 0.01))
         if log_ratios:
             # The gap of a cell that lies the ground's lag from the nearest of two crossings.
             usual_gap = LAG_IN_SPACINGS * tracks.line_spacing / shape.cell_size / 1.5

@@ -59,12 +59,6 @@ class ChannelShape:
         return next(line for line in self.traced_lines if line.across == 0)
 
     @property
-    def sharpness(self) -> float:
-        """How well the walls can be placed: 1 for an exact course, and else less."""
-        error = self.corridor.channel.position_error or 0
-        return 1 / (1 + (error / (_WALL_DETAIL * self.corridor.half_width)) ** 2)
-
-    @property
     def _stations(self) -> Array:
         step = self.cell_size / 2
         return np.arange(self.frame.along.min(), self.frame.along.max() + step, step)
@@ -89,10 +83,12 @@ class ChannelShape:
             table.append(share * (1 - share) * span + _PAST_ENDS * past_ends)
         return self._in_cells(lines, np.array(table))
 
-    def relief(self, line_spacing: float) -> Array:
-        """The valley that the crossings agree on, under the line from shoulder to shoulder.
+    def walls(self, line_spacing: float) -> tuple[Array, Array]:
+        """The valley that the crossings agree on, and how well its walls are placed, from 0 to 1.
 
-        Where they do not agree, what they show is the ground's roughness and is left to the spline.
+        The valley lies under the line from shoulder to shoulder. What the crossings do not agree
+        on is the ground's roughness, and is left to the spline. The walls are well placed if they
+        agree, or else if the course is exact.
         """
         stations, across = self._stations, np.array([line.across for line in self.lines])
         table = np.array([np.interp(stations, line.along, line.residuals) for line in self.lines])
@@ -107,8 +103,12 @@ class ChannelShape:
         )
         within = np.abs(across) <= _SHOULDER
         agreement = np.sum(shared[within] ** 2, axis=0) / (np.sum(squares[within], axis=0) + 1e-9)
-        shared *= self.sharpness * agreement**_AGREEMENT_POWER
-        return self._in_cells(self.lines, shared) * self.share(_SHOULDER, OUTERMOST, self.run_out)
+        agreement **= _AGREEMENT_POWER
+        error = (self.corridor.channel.position_error or 0) / self.corridor.half_width
+        placed = 1 - (1 - agreement**2) * error**2 / (error**2 + _WALL_DETAIL**2)
+        valley = self._in_cells(self.lines, shared * agreement * placed)
+        valley *= self.share(_SHOULDER, OUTERMOST, self.run_out)
+        return valley, np.interp(self.frame.along, stations, placed)
 
     def share(self, whole: float, none: float, run_out: tuple[float, float] | None = None) -> Array:
         """1 out to `whole` across, and 0 from `none` on. It fades past the ends too."""

@@ -62,14 +62,14 @@ def crossing_misses(shape: ChannelShape, line_spacing: float) -> CrossingMisses:
 
 def log_ratios(
     shapes: Sequence[ChannelShape], misses: Sequence[CrossingMisses], profiles: Profiles
-) -> list[Array]:
+) -> list[Array] | None:
     """For each channel's cells, the log of its roughness over that of the ground around it."""
     spacing = profiles.line_spacing
     lengths = [shape.corridor.center.length for shape in shapes]
     stations = [np.linspace(0, length, int(4 * length / spacing) + 2) for length in lengths]
     grounds = _ground_roughness(shapes, stations, profiles)
     if grounds is None:
-        return [np.zeros(len(shape.frame.cells)) for shape in shapes]
+        return None
     sizes = [one.by_zone(np.abs(one.miss) / np.sqrt(one.span)) for one in misses]
     weights = [one.by_zone(1) for one in misses]
     # With few crossings a reach stays near all channels together, and they near the ground.

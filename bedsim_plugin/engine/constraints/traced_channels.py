@@ -26,12 +26,10 @@ from ..core.rasters import cubic, filled_from_nearest
 from .stage import Member, Stage
 
 _PRESENCE_STREAM = 40
-# Within so many cells of the picks, the spline through them knows better than the crossings do.
-_NEAR_PICKS_CELLS = 2.5
 # A bed's spread grows in step with the distance from the picks, up to this share of the spacing.
 _FREE_IN_SPACINGS = 0.4
 # The picks are a fair sample of the bed over about so many line spacings.
-_SAMPLE_IN_SPACINGS = 1.25
+_SAMPLE_IN_SPACINGS = 1.1
 # The ground of one channel passes into that of the next over this share of the line spacing.
 _BLEND_IN_SPACINGS = 1 / 6
 # Beside a floor, the ground makes way for this many standard deviations of its course.
@@ -120,9 +118,8 @@ def _cut(
     unmeasured ground around them.
     """
     near = to_picks.take(network.cells)
-    pull = network.pull * smooth_step(near / _NEAR_PICKS_CELLS)
     # A track beside a wall tells more of it than a crossing far along the channel does.
-    pull = pull / (1 + (network.remoteness / np.maximum(near, 1)) ** 2)
+    pull = network.pull * (near > 0) / (1 + (network.remoteness / np.maximum(near, 1)) ** 2)
     cut = network.on(grid, np.nan_to_num(pull * (network.elevation - draped.take(network.cells))))
     free = smooth_step(to_picks / (_FREE_IN_SPACINGS * spacing)).astype(np.float32)
     free *= 1 - network.on(grid, network.cover)

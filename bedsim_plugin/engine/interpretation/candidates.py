@@ -86,7 +86,9 @@ def as_bed(tracks: Tracks) -> Tracks:
     """Picks in which a valley is low, as it is not in a thickness."""
     if tracks.line_spacing == 0:
         raise BedSimError("All picks lie at one position. Cross-sections need picks along lines.")
-    return replace(tracks, z=-tracks.z) if tracks.quantity == "thickness" else tracks
+    return (
+        replace(tracks, z=-tracks.z, quantity="bed") if tracks.quantity == "thickness" else tracks
+    )
 
 
 def all_sections(

@@ -43,7 +43,7 @@ def fit_channels(
         alone = not any(len(own.miss) for own in misses)
         for shape, own in zip(crossed, misses):
             tell_misses(shape.corridor.channel.name, own, alone, progress)
-        logs = log_ratios(crossed, misses, profiles)
+        logs = None if alone else log_ratios(crossed, misses, profiles)
     return join_channels(shapes, logs, picks, model.settings.preset == "goff2014")
 
 

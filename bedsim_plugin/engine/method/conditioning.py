@@ -25,19 +25,11 @@ class Conditioner:
         self.gridded, self.model, self.grid = gridded, gridded.model, gridded.model.grid
         self.conflicts = gridded.picks.conflicts()
         self.stages, self._surface = set_up_stages(
-            gridded, self.conditioned_field(None, progress), progress
+            gridded, self._conditioned_field(None, progress), progress
         )
 
-    def conditioned_field(self, member: Member | None, progress: Progress = UNHEARD) -> Array:
-        """The bed before the stages, in metres.
-
-        Parameters
-        ----------
-        member
-            Its number and its random field, or None for the smooth surface.
-        progress
-            Lets a listener cancel the work.
-        """
+    def _conditioned_field(self, member: Member | None, progress: Progress = UNHEARD) -> Array:
+        """The bed before the stages. Without a member it is the smooth one."""
         interpolator = self.gridded.interpolator
         if member is None:
             return interpolator.drape(None, SMOOTH_SURFACE, progress)
@@ -60,7 +52,7 @@ class Conditioner:
             and which of the uncertain channels the bed has, and where.
         """
         own = Member(member, self.model.with_trend_error(field, member))
-        bed = self.conditioned_field(own, progress)
+        bed = self._conditioned_field(own, progress)
         for stage in self.stages:
             bed = stage.apply(bed, own)
         return bed

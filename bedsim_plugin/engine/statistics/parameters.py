@@ -18,7 +18,7 @@ from ..survey.profiles import Profiles
 from ..survey.provinces import Provinces
 from .covariance import windowed_mean_square
 from .differences import height_from_two_scales, local_rms, longest_lag
-from .filters import h1_gains, h1_step, high_pass_kernel
+from .filters import h1_gains, h1_step, high_pass_kernel, second_difference_gains
 from .fits import FROM_PAIRS, WHOLE_SURVEY, fit_for, samples_of
 from .model import Fit, LongRange, ParameterGrids
 from .pairs import grids_from_pairs
@@ -146,8 +146,13 @@ def _estimate(
     fine = local_rms(profiles, np.where(chosen, fine, np.nan), len(kernel) // 2)
     coarse = local_rms(profiles, np.where(chosen, coarse, np.nan), lag)
     h1 = spread(fine**_H1_POWER, _H1_WINDOW * settings.height_filter, _H1_BORROWED)
-    h1 = onto_cells * profiles.less_noise(h1 ** (1 / _H1_POWER), np.sum(kernel**2))
+    h1 **= 1 / _H1_POWER
     coarse = profiles.less_noise(spread(coarse, _H_WINDOW * settings.height_filter, lag / 3), 6)
+    # As far as noise drowns H1, it follows from the longer lag by the fit.
+    denoised = profiles.less_noise(h1, np.sum(kernel**2))
+    fitted = coarse * round(_ratio(shares, gains, second_difference_gains(lag * step)), 6)
+    signal_share = (denoised / h1) ** 2
+    h1 = (denoised * onto_cells) ** signal_share * fitted ** (1 - signal_share)
     height = height_from_two_scales(
         h1,
         gains,

@@ -32,6 +32,8 @@ _LEAST_THICKNESS = 1.0
 # Shares of a block's side. The thickness that scales the undulations must be too smooth to give
 # away a block that is left out. A covariate may be right in its detail and wrong beyond it.
 _THICKNESS_WIDTH, _DETAIL_WIDTH = 0.75, 0.25
+# Waves that survive a Gaussian of this share of the side are wider than the blocks can test.
+_LONG_WAVES = 0.75
 
 
 class Sources(NamedTuple):
@@ -84,6 +86,7 @@ def fit_ice_trend(
 
     relief, residuals = start.relief, start.residuals
     if added is not None:
+        added = _anchored(added, ice, samples, start, side)
         relief, residuals = relief + added, residuals - samples.read(added)
     departures = error = covered = None
     if margin := start.margin:
@@ -96,6 +99,27 @@ def fit_ice_trend(
     fill = lattice(ice.surface) if start.base and start.base is sources.surface else None
     trend = Trend(name, start.base, fill, lattice(relief), departures, error, covered)
     return TrendFit(trend, gains, trial)
+
+
+def _anchored(added: Array, ice: Ice, samples: Samples, start: _Start, side: float) -> Array:
+    """What the regression adds, with as much of its long waves as the picks themselves bear out.
+
+    Blocks left out cannot test waves wider than they are, but a wide gap takes them in full.
+    """
+    # Where the first trend is a thickness, a change of level is a change of its factor.
+    level = start.relief if start.relief.any() else np.ones(added.shape, np.float32)
+    total, size = Smoother(ice.covered, added, level)(_LONG_WAVES * side)
+    long_waves = level * np.divide(total, size, out=np.zeros_like(total), where=abs(size) > 1e-3)
+    short_waves, unit = added - long_waves, samples.read(level)
+
+    def split(values: Array) -> tuple[Array, float]:
+        factor = float(np.sum(values * unit) / max(np.sum(unit**2), 1e-9))
+        return values - factor * unit, factor
+
+    wanted, wanted_level = split(start.residuals - samples.read(short_waves))
+    offered, offered_level = split(samples.read(long_waves))
+    share = float(np.clip(np.sum(wanted * offered) / max(np.sum(offered**2), 1e-9), 0, 1))
+    return short_waves + share * long_waves + (wanted_level - share * offered_level) * level
 
 
 def _start(tracks: Tracks, ice: Ice, samples: Samples, sources: Sources) -> _Start:

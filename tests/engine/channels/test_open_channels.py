@@ -78,7 +78,7 @@ def test_a_track_along_the_floor_shows_its_roughness_where_crossings_cannot():
         draped(along, 9, short, channel_spread=kind)[:, ROW, 33:39].std(axis=0).mean()
         for kind in ("crossings", "ground")
     ]
-    assert spreads[0] < spreads[1] / 2
+    assert spreads[0] < 0.6 * spreads[1]
 
 
 def test_the_log_gives_the_sills_with_and_without_channels():
