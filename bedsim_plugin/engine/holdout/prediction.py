@@ -16,7 +16,7 @@ from ..core.arrays import Array
 from ..core.progress import Progress
 
 # A few picks of the nearest line give its slope, and thinned ones reach the lines all around.
-_CLOSE, _FAR = 8, 24
+_CLOSE, _FAR = 6, 30
 # Steps of this size stay out of step with any regular survey.
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
