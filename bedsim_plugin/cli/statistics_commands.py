@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..engine.core.intervals import QUANTILE_METHOD
 from argparse import Namespace
 from typing import Any
 
@@ -27,6 +28,7 @@ def add_commands(verbs: Any) -> None:
         group.add_argument(f"--{name}", metavar="OUT.tif", help=help)
     group.add_argument("--volumes", metavar="OUT.csv", help=VOLUMES_HELP)
     add_option(command, "percents", PERCENTS, nargs="+")
+    add_option(command, "quantile_method", QUANTILE_METHOD)
     add_option(command, "level", LEVEL)
     command.add_argument(
         "--level-raster", metavar="FILE", help="a level that varies, in any CRS and cell size"
@@ -37,7 +39,7 @@ def add_commands(verbs: Any) -> None:
 
 def statistics(options: Namespace, progress: Progress) -> None:
     """Find an ensemble's mean, spread, quantiles, probability below a level, and ice volume."""
-    names = *OUTPUTS, "volumes", "percents", "level", "level_raster", "ice_surface", "regions"
+    names = *OUTPUTS, "volumes", "percents", "quantile_method", "level", "level_raster", "ice_surface", "regions"
     values = {name: vars(options)[name] for name in names}
     given = {name: value for name, value in values.items() if value is not None}
     write_statistics(options.ensemble, progress=progress, **given)

@@ -84,7 +84,7 @@ def test_steps_through_files_load_styled(provider, inputs, small_files, tmp_path
     inputs["TRACKS"] = step("importtracks", "tracks.gpkg", "graduatedSymbol")
     step("assignprovinces", "assigned.gpkg", "categorizedSymbol")
     channels = read_bands(step("interpolatechannels", "channels.tif", colour))
-    surface = read_bands(step("interpolatesurface", "surface.tif", colour))
+    surface = read_bands(step("interpolatesurface", "surface.tif", colour, PRESET=1, CELL_SIZE=100))
     assert np.nanmedian(np.abs(channels - surface)) < 1e-3
     assert 0.05 < np.isfinite(channels).mean() < 0.2
     fits = step("fitcovariance", "fits.shp", "graduatedSymbol")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+from ..core.intervals import QUANTILE_METHOD, quantiles
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -72,11 +74,14 @@ def ensemble_statistics(
     members: Iterable[Array],
     percents: str | float | Sequence[float] = DEFAULT_PERCENTS,
     level: float | Array = 0.0,
+    *,
+    quantile_method: str = QUANTILE_METHOD.default,
+    bounds: tuple[float | Array, float | Array] | None = None,
 ) -> EnsembleStatistics:
     """Statistics of an `Ensemble`, or of any arrays of one shape, held in memory all at once.
 
-    Quantiles are linear between the sorted members, as numpy's are. For files of any size there is
-    `write_statistics`.
+    The truth lies under each quantile with its stated probability, however few the members are.
+    For files of any size there is `write_statistics`.
 
     Parameters
     ----------
@@ -86,7 +91,13 @@ def ensemble_statistics(
         The quantiles to find, from 0 to 100.
     level
         That of the probability, in metres: a number, or an array of a member's shape.
+    quantile_method
+        "sample" gives the plain percentiles of the members, as numpy does.
+    bounds
+        The lowest and the highest that a quantile may be, in metres: numbers or arrays. By default
+        those of an `Ensemble`.
     """
+    lowest, highest = bounds or _bounds_of(members)
     percents, beds = checked_percents(percents), [np.asarray(bed) for bed in members]
     check_member_count(len(beds))
     shape = beds[0].shape
@@ -102,14 +113,23 @@ def ensemble_statistics(
         below += bed < level
     empty = np.isnan(moments.mean)
     probability = np.where(empty | np.isnan(level), np.nan, below / len(stack))
-    stack.sort(axis=0)
-    quantiles = np.array([_quantile(stack, percent) for percent in percents], np.float32)
-    quantiles[:, empty] = np.nan
+    method = QUANTILE_METHOD.checked(quantile_method)
+    bands = quantiles(stack, percents, lowest, highest, method).astype(np.float32)
     mean, std = moments.mean.astype(np.float32), moments.deviation.astype(np.float32)
-    return EnsembleStatistics(mean, std, quantiles, percents, probability.astype(np.float32))
+    return EnsembleStatistics(mean, std, bands, percents, probability.astype(np.float32))
 
 
-def _quantile(ordered: Array, percent: float) -> Array:
-    place = percent / 100 * (len(ordered) - 1)
-    lower = ordered[math.floor(place)].astype(np.float64)
-    return lower + place % 1 * (ordered[math.ceil(place)] - lower)
+def _bounds_of(members: Any) -> tuple[float | Array, float | Array]:
+    if not hasattr(members, "_ice"):
+        return -np.inf, np.inf
+    least, ceiling = members.settings.least_thickness, members._ice.ceiling
+    return bed_bounds("thickness" in members.content, ceiling and ceiling.on(members.grid), least)
+
+
+def bed_bounds(
+    is_thickness: bool, surface: Array | None, least_thickness: float
+) -> tuple[float | Array, float | Array]:
+    """The lowest and the highest that a member could be."""
+    if is_thickness:
+        return least_thickness, np.inf
+    return -np.inf, np.inf if surface is None else np.nan_to_num(surface - least_thickness, nan=np.inf)

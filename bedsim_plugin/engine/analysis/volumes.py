@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from .regions import WHOLE_GRID, Regions
+from ..core.intervals import quantiles
+from ..core.rasters import filled_from_nearest
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -16,7 +19,6 @@ from ..core.grid import Grid
 from ..core.progress import Progress
 from ..survey.provinces import cells_covered
 
-WHOLE_GRID = "whole grid"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +32,11 @@ class IceVolume:
     area
         That of its cells with ice in any member, in square metres.
     volume
-        One for each member, in cubic metres.
+        One for each member, in cubic metres. NaN if no cell of the region has a value.
     above_flotation
         The part of each that the sea does not bear. NaN for a thickness without an ice surface.
+    known_share
+        How much of the region has values, from 0 to 1. The volumes lack the rest.
     """
 
     name: str
@@ -40,17 +44,20 @@ class IceVolume:
     area: float
     volume: Array
     above_flotation: Array
+    known_share: float = 1.0
 
     def describe(self) -> str:
-        """The mean volumes, and the range that holds 90 % of the members, in one sentence."""
+        """The mean volumes, and their 90 % intervals, in one sentence."""
 
         def told(values: Array) -> str:
-            low, high = np.percentile(values, [5, 95]) / 1e9
+            low, high = quantiles(values, [5, 95], lowest=0) / 1e9
             # Two digits of the range.
             digits = int(np.clip(1 - np.floor(np.log10(max(high - low, 1e-6))), 0, 6))
             mean, low, high = (f"{one:,.{digits}f}" for one in (values.mean() / 1e9, low, high))
             return f"{mean} km³ (90 %: {low} to {high})"
 
+        if np.isnan(self.volume).any():
+            return f"Ice in {self.name}: unknown."
         text = f"Ice in {self.name}: {told(self.volume)} on {self.area / 1e6:,.6g} km²"
         if (self.above_flotation < self.volume).any():
             text += f", of which {told(self.above_flotation)} above flotation"
@@ -63,60 +70,71 @@ class VolumeSums:
     def __init__(
         self, grid: Grid, regions: Mapping[str, BaseGeometry], count: int, is_thickness: bool
     ) -> None:
-        west, east, south, north = grid.extent
-        self._regions = [(WHOLE_GRID, box(west, south, east, north)), *regions.items()]
-        self._is_thickness = is_thickness
+        self._regions, self._is_thickness = Regions(grid, regions), is_thickness
         self._sums = np.zeros((len(self._regions), 2, count))
-        self._areas, self._cells, self._empty = np.zeros((3, len(self._regions)))
-        self._afloat = 0
+        self._areas, self._cells, self._known = np.zeros((3, len(self._regions)))
+        self._afloat = self._without_surface = 0
 
     def add(
-        self, window: Grid, members: Sequence[Array], surface: Array | None, areas: Array | float
+        self,
+        window: Grid,
+        members: Sequence[Array],
+        surface: Array | None,
+        areas: Array | float,
+        ice: Array | None = None,
     ) -> Array:
-        """(member, row, column): the thickness. `areas` are those of the cells, in m²."""
+        """(member, row, column): the thickness. `areas` are those of the cells, in m².
+
+        Cells that are not marked as `ice` have none, whatever the surface.
+        """
         thickness = np.array(members, np.float32)
         thickness[np.isinf(thickness)] = np.nan
         if not self._is_thickness and surface is not None:
             gap = np.maximum(surface - thickness, 0)
             # Over a sea bed, not all that lies under the surface is ice.
             thickness = np.minimum(gap, floating_thickness(surface))
-            self._afloat += int((thickness < gap).any(axis=0).sum())
-        filled = np.isfinite(thickness).all(axis=0)
+            self._afloat += int(np.sum((thickness < gap).any(axis=0) & (True if ice is None else ice)))
+        if ice is not None:
+            thickness[:, ~ice] = 0
+        filled, has_ice = np.isfinite(thickness).all(axis=0), (thickness > 0).any(axis=0)
+        if surface is not None and np.isfinite(surface).any():
+            self._without_surface += int(np.sum(np.isnan(surface) & has_ice))
+            surface = filled_from_nearest(surface)
+        shares = self._regions.shares(window)
         weights = np.where(filled, areas, 0).ravel()
-        icy = weights * (thickness > 0).any(axis=0).ravel()
-        insides = [np.flatnonzero(cells_covered(polygon, window)) for _, polygon in self._regions]
-        for number, member in enumerate(thickness):
-            parts = [np.nan_to_num(member), np.full(member.shape, np.nan)]
+        for number, member in enumerate(np.nan_to_num(thickness)):
+            grounded = np.full(member.shape, np.nan)
             if surface is not None:
-                parts[1] = np.nan_to_num(thickness_above_flotation(member, surface))
-            weighted = np.reshape(parts, (2, -1)) * weights
-            self._sums[:, :, number] += [weighted[:, cells].sum(axis=1) for cells in insides]
-        self._areas += [icy[cells].sum() for cells in insides]
-        self._cells += [len(cells) for cells in insides]
-        self._empty += [np.sum(weights[cells] == 0) for cells in insides]
+                grounded = np.where(member > 0, thickness_above_flotation(member, surface), 0)
+            self._sums[:, :, number] += shares @ (np.reshape([member, grounded], (2, -1)) * weights).T
+        self._areas += shares @ (weights * has_ice.ravel())
+        self._cells += shares @ np.ones(filled.size)
+        self._known += shares @ filled.ravel()
         return thickness
 
     def result(self, progress: Progress) -> tuple[IceVolume, ...]:
-        if self._empty[0] == self._cells[0]:
+        if not self._known[0]:
             raise BedSimError("The ice surface has no value on the ensemble. Check its CRS.")
-        if len(self._regions) > 1 and not self._cells[1:].any():
-            raise BedSimError("The regions cover no cell of the ensemble. Check their CRS.")
         if self._afloat:
             progress.warn(
                 f"In {self._afloat:,} cells the ice floats, and is only as thick as its surface "
                 "allows. That takes heights above sea level: check the datum."
             )
-        for (name, polygon), cells, empty in zip(self._regions, self._cells, self._empty):
-            if empty:
-                progress.warn(
-                    f"The volume of {name} lacks {empty:,.0f} of its {cells:,.0f} cells, where a "
-                    "member or the ice surface has no value."
-                )
-            if polygon.difference(self._regions[0][1]).area > 0.01 * polygon.area:
-                progress.warn(f"The volume of {name} lacks the part that lies beyond the grid.")
+        if self._without_surface:
+            progress.warn(
+                f"The ice surface has no value in {self._without_surface:,} cells of ice. Their "
+                "flotation is judged from the nearest value."
+            )
+        if lacking := self._cells[0] - self._known[0]:
+            progress.warn(
+                f"The volume of {WHOLE_GRID} lacks {lacking:,.0f} of its {self._cells[0]:,.0f} cells, "
+                "where a member or the ice surface has no value."
+            )
+        shares = self._regions.known_shares(self._known, self._cells, progress)
+        sums = np.where(self._known[:, None, None] > 0, self._sums, np.nan)
         return tuple(
-            IceVolume(*region, float(area), *sums)
-            for region, area, sums in zip(self._regions, self._areas, self._sums)
+            IceVolume(name, polygon, float(area), own[0], own[1], float(share))
+            for (name, polygon), area, own, share in zip(self._regions.items, self._areas, sums, shares)
         )
 
 

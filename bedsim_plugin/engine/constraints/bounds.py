@@ -38,7 +38,12 @@ class Bounds(Stage):
         outcrops: BaseGeometry | None,
         outline: BaseGeometry | None,
         least_thickness: float,
+        water: BaseGeometry | None,
     ) -> None:
+        # Open water has no ice, but is no measurement that the ice beside it is thin.
+        self._water = (
+            grid.cells_in(water) if water and tracks.quantity == "thickness" else np.zeros(0, int)
+        )
         self._grid, self._least = grid, least_thickness
         self._reach = max(tracks.line_spacing / 2 / grid.cell_size, _LEAST_REACH_CELLS)
         self._sign = -1 if tracks.quantity == "thickness" else 1
@@ -131,6 +136,7 @@ class Bounds(Stage):
             values += (1 - self._strength.take(cells)) * (bed.take(cells) - values)
         bed.put(cells, values)
         bed.put(self._bare, np.where(np.isnan(bed.take(self._bare)), np.nan, self._bare_values))
+        bed.put(self._water, 0 * bed.take(self._water))
         return bed
 
     def _clearance(self, values: Array) -> Array:

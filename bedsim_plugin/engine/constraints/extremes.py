@@ -20,10 +20,10 @@ class Extremes(Stage):
     """For picks that lie `low` to `high` above any `background`, and their smooth `surface`."""
 
     def __init__(
-        self, low: float, high: float, background: Array | None, surface: Array, held: Array
+        self, low: float, high: float, background: Array | None, surface: Array, held: Array, least_width: float
     ) -> None:
         level = np.float32(0) if background is None else background
-        self._width = np.float32(_WIDTH_IN_RANGES * (high - low))
+        self._width = np.float32(max(_WIDTH_IN_RANGES * (high - low), least_width))
         self._floor = np.minimum(surface - self._width, level + np.float32(low))
         self._ceiling = np.maximum(surface + self._width, level + np.float32(high))
         self._floor.put(held, -np.inf)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import ndimage, sparse
 from shapely.geometry.base import BaseGeometry
 
 from ..core.arrays import Array, smooth_step
@@ -14,7 +14,7 @@ from ..core.flotation import FREEBOARD
 from ..core.grid import Grid
 from ..core.operators import Smoother
 from ..core.rasters import Sampled
-from ..trend.ice import ice_cells
+from ..survey.outlines import ice_cells
 
 # In m/a. Maps of slow ice are mostly noise, and errors of 10 m/a are common.
 SLOWEST, _FAST = 30.0, 60.0
@@ -41,6 +41,8 @@ class FlowSources(NamedTuple):
         if self.balance:
             balance = np.nan_to_num(self.balance.on(nodes) * self.to_balance)
         known = np.isfinite(east + north + surface) & ice_cells(nodes, self.outcrops, self.outline)
+        # Gaps are often stored as zeros, which reading blends into the cells beside them.
+        known &= ~ndimage.binary_dilation((east == 0) & (north == 0), np.ones((3, 3)))
         down, across = np.where(known, [-north, east], 0)
         return Flow(nodes, down, across, balance, surface, known)
 

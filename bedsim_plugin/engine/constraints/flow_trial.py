@@ -23,8 +23,6 @@ _FEWEST_PICKS = 20
 # No further fold is tried once so many cells have been solved for, and so many picks scored.
 _ENOUGH_CELLS, _ENOUGH_PICKS = 15_000, 500
 _PROBES = 6
-# Harm is an rms error so many times as large, by so many standard errors between the blocks.
-_MOST_HARM, _MIN_Z_SCORE = 1.15, 2.0
 # Without picks to tell, the error in a gap is taken to be this share of the residuals' scatter.
 _USUAL_SHARE = 0.7
 
@@ -32,14 +30,13 @@ _USUAL_SHARE = 0.7
 class FlowTrial(NamedTuple):
     """The rms error with the correction over that without, NaN if untested.
 
-    It `harms` if the error grows by more than chance would have it. A member's error of the flow
-    has the size `noise`, and moves a bed by no more than the `largest_change`, in metres.
+    A member's error of the flow has the size `noise`, and moves a bed by no more than the
+    `largest_change`, in metres.
     """
 
     error_ratio: float
     noise: float
     largest_change: float
-    harms: bool = False
 
 
 def try_flow(
@@ -70,12 +67,9 @@ def try_flow(
         return FlowTrial(np.nan, usual_error / side, usual_error)
     before, after = squared.sum(axis=1) / count
     prior, posterior, response = sums / count
-    losses = np.bincount(squares.numbers(samples.places), squared[1] - squared[0])
-    losses = losses[losses != 0]
     ratio = round(float(np.sqrt(after / max(before, 1e-9))), 3)
-    harms = ratio > _MOST_HARM and losses.mean() * len(losses) ** 0.5 > _MIN_Z_SCORE * losses.std()
     noise = np.sqrt(max(after - before * posterior / prior, 0) / max(response, 1e-9))
-    return FlowTrial(ratio, float(f"{noise:.3g}"), round(float(before**0.5), 2), bool(harms))
+    return FlowTrial(ratio, float(f"{noise:.3g}"), round(float(before**0.5), 2))
 
 
 def _fold(

@@ -100,7 +100,7 @@ def fit_flow(
         own = overview.nodes.cell_of(blocks.places.real, blocks.places.imag)
         changed = np.where((own >= 0) & fast.take(own), trial.error_ratio, 1)
         before, after = rms(blocks.errors), rms(changed * blocks.errors)
-    if trial.harms:
+    if trial.error_ratio > 1:
         progress.warn(
             "Mass conservation is left out, since it makes the error on test picks in fast ice "
             f"{trial.error_ratio:.2f} times as large. Check the unit, the date and the noise "

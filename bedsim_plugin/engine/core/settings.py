@@ -144,7 +144,7 @@ class Settings:
     max_distance: float = _setting(
         "Mask distance",
         "Cells farther than this from all data are left empty. 0 fills every cell.",
-        "two line spacings, or the widest gap inside the survey",
+        "two line spacings, or the widest gap inside the survey; 0 with an outline",
         unit="m",
     )
     estimator: str = _setting(

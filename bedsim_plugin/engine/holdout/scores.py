@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..core.intervals import share_below
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -46,12 +47,16 @@ class Scores:
 
 @dataclass(frozen=True, eq=False)
 class PointScores:
-    """Per point: the mean of so many `members` less the truth, their deviation, and the CRPS."""
+    """Per point: the mean of so many `members` less the truth, their deviation, and the CRPS.
+
+    `rank` is the share of the predictive distribution that lies under the truth.
+    """
 
     members: int
     error: Array
     spread: Array
     crps: Array
+    rank: Array
 
     @classmethod
     def joined(cls, parts: Sequence[PointScores]) -> PointScores:
@@ -59,10 +64,8 @@ class PointScores:
         return cls(parts[0].members, *map(np.concatenate, columns))
 
     def covered(self, nominal: float = NOMINAL_COVERAGE) -> Array:
-        """Which points lie in the interval that would hold this share of further members."""
-        n = self.members
-        reach = special.stdtrit(n - 1, (1 + nominal) / 2) * math.sqrt(1 + 1 / n)
-        return np.abs(self.error) <= reach * self.spread
+        """Which points lie in the interval of this share, as `intervals.quantiles` gives it."""
+        return np.abs(self.rank - 0.5) <= nominal / 2
 
     def summary(self, chosen: Array | bool = True) -> Scores:
         """The scores of the chosen points, less those at which the members are empty."""
@@ -94,12 +97,17 @@ class ScoreSheet:
         self._moments = Moments(truth.shape)
         self._misses, self._gaps = np.zeros((2, len(truth)))
         self._members = self._pairs = 0
+        self._below = np.zeros(len(truth), np.int64)
+        self._under, self._over = np.full((2, len(truth)), np.inf)
 
     def add(self, values: Array) -> None:
         error = values - self._truth
         self._members += 1
         self._moments.add(error)
         self._misses += np.abs(error)
+        self._below += error < 0
+        np.minimum(self._under, -error, out=self._under, where=error < 0)
+        np.minimum(self._over, error, out=self._over, where=error >= 0)
         self._batch.append(error.astype(np.float32))
         if len(self._batch) == self._batch_size:
             self._pair_batch()
@@ -107,7 +115,9 @@ class ScoreSheet:
     def result(self) -> PointScores:
         self._pair_batch()
         crps = self._misses / self._members - self._gaps / self._pairs / 2
-        return PointScores(self._members, self._moments.mean, self._moments.deviation, crps)
+        deviation = self._moments.deviation
+        rank = share_below(self._members, self._below, self._under, self._over, deviation)
+        return PointScores(self._members, self._moments.mean, deviation, crps, rank)
 
     def _pair_batch(self) -> None:
         size = len(self._batch)

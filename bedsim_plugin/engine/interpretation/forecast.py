@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from shapely.geometry.base import BaseGeometry
+
 from ..core.grid import Grid
 from ..core.limits import memory_for_cells
 from ..method.defaults import choose_grid, survey_settings
@@ -33,11 +35,16 @@ class Forecast:
 
 
 def forecast(
-    tracks: Tracks, extent: Sequence[float] | None, cell_size: float | None, realizations: int
+    tracks: Tracks,
+    extent: Sequence[float] | None,
+    cell_size: float | None,
+    realizations: int,
+    outline: BaseGeometry | None = None,
 ) -> Forecast:
     """It refuses a grid as the run itself would."""
-    settings = survey_settings(tracks, {"cell_size": cell_size})
-    grid, threads = choose_grid(tracks, extent, settings), settings.threads
+    given = {"cell_size": cell_size, "outline": outline}
+    settings = survey_settings(tracks, given)
+    grid, threads = choose_grid(tracks, extent, settings, given), settings.threads
     cells = grid.rows * grid.columns
     members = _MEMBER_PER_CELL * realizations / min(threads, realizations)
     seconds = _SECONDS_AT_START + cells * (_SET_UP_PER_CELL + members)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..core.intervals import quantiles
 import numpy as np
 
 from ..core.arrays import Array
@@ -33,6 +34,6 @@ def flotation_base(surface: Array) -> Array:
     return -np.maximum(surface, 0) * _ICE_DENSITY / (_SEA_WATER_DENSITY - _ICE_DENSITY)
 
 
-def envelope(members: Array) -> Array:
-    """The lower and upper percentile of (member, place), NaN where any member is."""
-    return np.percentile(members, ENVELOPE_PERCENTS, axis=0)
+def envelope(members: Array, surface: Array | float = np.inf) -> Array:
+    """The 90 % interval of (member, place), which stays under any ice `surface`."""
+    return quantiles(members, ENVELOPE_PERCENTS, highest=np.nan_to_num(surface, nan=np.inf))

@@ -5,6 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from ..core.arrays import Array
 from ..core.errors import BedSimError
 from ..core.grid import Grid
 from ..core.progress import UNHEARD
@@ -14,6 +18,7 @@ from ..core.threads import available_threads
 from ..statistics.tension import USUAL_LENGTH_IN_SPACINGS, tension_for
 from ..survey.cell_size import CELLS_BETWEEN_LINES, default_cell_size
 from ..survey.errors import FEWEST_COMPARISONS, estimate_error
+from ..survey.outlines import surveyed_glaciers
 from ..survey.profiles import sample_step
 from ..survey.strays import find_strays
 from ..survey.tracks import Tracks
@@ -25,8 +30,8 @@ def make_case(
 ) -> Case:
     """The case of the `given` inputs and settings."""
     inputs = {name: item for name, item in given.items() if name in INPUTS}
-    settings = survey_settings(tracks, {n: item for n, item in given.items() if n not in INPUTS})
-    grid = extent if isinstance(extent, Grid) else choose_grid(tracks, extent, settings)
+    settings = survey_settings(tracks, given)
+    grid = extent if isinstance(extent, Grid) else choose_grid(tracks, extent, settings, given)
     check_crs(grid.crs, tracks.crs, "grid")
     inputs = checked_inputs(inputs, tracks.crs, grid)
     return Case(tracks, grid, settings, wants_tension(given, settings), **inputs)
@@ -41,17 +46,19 @@ def wants_tension(given: Mapping[str, Any], settings: Settings) -> bool:
 def step_case(
     tracks: Tracks, grid: Grid | None, settings: Settings, inputs: Mapping[str, Any]
 ) -> Case:
-    """That of one step, whose settings are complete. Without a `grid` it lies around the picks."""
+    """That of one step, whose settings are complete. It needs no `grid`."""
     inputs = checked_inputs(inputs, tracks.crs, grid)
-    grid = grid or _around_picks(tracks, settings, tiled=True)
+    grid = grid or _default_grid(tracks, settings, inputs, tiled=True)
     check_crs(grid.crs, tracks.crs, "grid")
     return Case(tracks, grid, settings, **inputs)
 
 
-def choose_grid(tracks: Tracks, extent: Sequence[float] | None, settings: Settings) -> Grid:
+def choose_grid(
+    tracks: Tracks, extent: Sequence[float] | None, settings: Settings, given: Mapping[str, Any]
+) -> Grid:
     def cover(tiled: bool) -> Grid:
         if extent is None:
-            return _around_picks(tracks, settings, tiled)
+            return _default_grid(tracks, settings, given, tiled)
         return Grid.from_extent(extent, settings.cell_size, tracks.crs, settings.threads, tiled)
 
     grid = cover(bool(settings.tile_size))
@@ -59,16 +66,35 @@ def choose_grid(tracks: Tracks, extent: Sequence[float] | None, settings: Settin
     return cover(False) if (settings.tile_size or 0) >= max(grid.shape) else grid
 
 
-def _around_picks(tracks: Tracks, settings: Settings, tiled: bool) -> Grid:
+def _default_grid(
+    tracks: Tracks, settings: Settings, given: Mapping[str, Any], tiled: bool
+) -> Grid:
+    """Around the picks, and the glaciers that hold any."""
     kept = ~find_strays(tracks)
-    x, y = tracks.x[kept], tracks.y[kept]
+    corners = _glaciers(tracks, given, settings.cell_size).reshape(-1, 2)
+    x, y = np.append(tracks.x[kept], corners[:, 0]), np.append(tracks.y[kept], corners[:, 1])
     return Grid.around(x, y, settings.cell_size, tracks.crs, settings.threads, tiled)
 
 
+def _glaciers(tracks: Tracks, given: Mapping[str, Any], cell_size: float) -> Array:
+    """The west, south, east and north of each surveyed glacier."""
+    outline = given.get("outline")
+    found = (
+        surveyed_glaciers(outline, tracks, cell_size) if isinstance(outline, BaseGeometry) else []
+    )
+    return np.reshape([polygon.bounds for polygon in found], (-1, 4))
+
+
 def survey_settings(tracks: Tracks, given: Mapping[str, Any]) -> Settings:
-    """The given settings, completed from the preset and then from the survey's layout."""
-    chosen = _with_preset(given)
+    """The given settings, completed from the preset and then from the survey and any outline."""
+    chosen = _with_preset({name: item for name, item in given.items() if name not in INPUTS})
     cell = default_cell_size(tracks, chosen.get("cell_size"))
+    if given.get("outline") is not None:
+        # The outline tells where the bed is wanted, however far that is from the picks.
+        chosen.setdefault("max_distance", 0.0)
+        if "cell_size" not in chosen and len(bounds := _glaciers(tracks, given, cell)):
+            width, height = bounds[:, 2:].max(axis=0) - bounds[:, :2].min(axis=0)
+            cell = default_cell_size(tracks, glacier_size=float(np.sqrt(width * height)))
     step = sample_step(tracks, cell)
     if chosen.get("error_from") == "crossovers" and "measurement_error" not in chosen:
         chosen["measurement_error"] = _crossover_error(tracks)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..survey.outlines import IceCover
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -73,6 +74,7 @@ class Ensemble:
     content: str = "ensemble"
     gains: tuple[Gain, ...] = ()
     picks_range: tuple[float, float] | None = None
+    _ice: IceCover = IceCover()  # noqa: RUF009
 
     def __len__(self) -> int:
         return self.settings.realizations
@@ -142,7 +144,9 @@ def ensemble_of(
 ) -> Ensemble:
     """The `settings` are those of the fields, with their fitted texture."""
     content = "thickness ensemble" if model.case.is_thickness else "ensemble"
-    return Ensemble(model.grid, settings, make, content, model.gains, model.picks_range)
+    case = model.case
+    ice = IceCover(model.glaciers, case.outcrops, None if case.is_thickness else case.ice_surface)
+    return Ensemble(model.grid, settings, make, content, model.gains, model.picks_range, ice)
 
 
 def unconditional(

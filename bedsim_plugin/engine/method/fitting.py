@@ -1,6 +1,6 @@
 """Fitting the model to a case, in the one order that every path follows:
 
-picks -> cleaned picks -> trend -> tension -> flow -> channels -> anisotropy -> roughness
+cleaned picks -> ice extent -> trend -> tension -> flow -> channels -> anisotropy -> roughness
 """
 
 from __future__ import annotations
@@ -23,8 +23,10 @@ from ..statistics.tension import fit_tension
 from ..survey.profiles import Profiles
 from ..survey.provinces import Provinces
 from ..survey.screening import clean_picks
+from ..trend.trend import Trend
 from .channels import fit_channels
 from .ice import with_flow, with_trend
+from .ice_extent import with_ice_extent
 from .inputs import Case
 from .model import FittedModel, Roughness
 
@@ -50,13 +52,13 @@ def fit_smooth(case: Case, progress: Progress, anisotropy: Anisotropy | None = N
 def fit_residuals(case: Case, progress: Progress) -> FittedModel:
     """The cleaned picks, the trend, and the tension that suits what the trend leaves."""
     picks, error = clean_picks(case.tracks, case.grid, case.settings, progress)
-    picks_range = float(picks.z.min()), float(picks.z.max())
-    model = FittedModel(case, picks, error, picks, picks_range, picks_range)
-    model = with_trend(model, progress)
+    model = with_trend(with_ice_extent(FittedModel(case, picks, error, picks), progress), progress)
     if not case.fits_tension:
         return model
     tension = fit_tension(model.residuals, error, case.settings)
-    return replace(model, case=replace(case, settings=replace(case.settings, tension=tension)))
+    return replace(
+        model, case=replace(model.case, settings=replace(case.settings, tension=tension))
+    )
 
 
 @one_blas_thread()
@@ -97,7 +99,8 @@ def profiles_of(model: FittedModel, progress: Progress) -> Profiles:
     profiles = sample_profiles(
         model.picks, model.residuals, model.settings, case.provinces, case.channels, progress
     )
-    return replace(profiles, error=model.error)
+    size = model.trend.size if isinstance(model.trend, Trend) else None
+    return replace(profiles, error=model.error, _glacier_size=size)
 
 
 def _has_ratio(settings: Settings, provinces: Provinces) -> bool:

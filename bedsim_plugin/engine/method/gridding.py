@@ -93,7 +93,7 @@ def grid_picks(model: FittedModel, context: SurveyContext) -> GriddedPicks:
     limits = ceiling, case.outcrops, case.outline
     bounds = None
     if case.is_thickness or settings.least_thickness or any(one is not None for one in limits):
-        bounds = Bounds(model.picks, grid, *limits, settings.least_thickness)
+        bounds = Bounds(model.picks, grid, *limits, settings.least_thickness, model.water)
         tracks, points = bounds.with_bare_ground(model.picks, case.extra_points)
         if points is not case.extra_points:
             with_ground = cell_means(tracks, grid, points, settings.measurement_error)

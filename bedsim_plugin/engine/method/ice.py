@@ -12,8 +12,10 @@ from ..constraints.mass_conservation import fit_flow
 from ..core.errors import BedSimError
 from ..core.progress import Progress
 from ..trend.checks import check_surface
-from ..trend.fitted import Sources, fit_ice_trend
+from ..trend.features import Sources
+from ..trend.fitted import fit_ice_trend
 from ..trend.ice import Ice, nodes_for
+from ..trend.surface_flaws import WithGaps
 from .model import FittedModel
 
 
@@ -30,7 +32,9 @@ def with_trend(model: FittedModel, progress: Progress) -> FittedModel:
     # A thickness needs no surface to know its margin.
     has_margin = wanted and bool(surface or case.is_thickness)
     limits = (case.outcrops, case.outline) if has_margin else (None, None)
-    sources = Sources(surface if wanted else None, case.background, case.covariates or ())
+    # A cliff and the level water before it tell nothing of the bed.
+    of_ice = WithGaps(surface, model.water) if surface and model.water else surface
+    sources = Sources(of_ice if wanted else None, case.background, case.covariates or ())
     ice = None
     if any(sources) or any(limit is not None for limit in limits):
         progress.advance(0, "Fitting the trend")
@@ -46,8 +50,10 @@ def with_trend(model: FittedModel, progress: Progress) -> FittedModel:
     if trend is None:
         left = tracks.less(case.background)
         span = float(np.nanmin(left.z)), float(np.nanmax(left.z))
-        return replace(model, trend=case.background, residuals=left, residual_range=span)
-    return replace(model, trend=trend, residuals=trend.residuals(tracks))
+        return replace(model, trend=case.background, residuals=left, extremes=span)
+    return replace(
+        model, trend=trend, residuals=trend.residuals(tracks), extremes=model.picks_range
+    )
 
 
 def with_flow(model: FittedModel, progress: Progress) -> FittedModel:

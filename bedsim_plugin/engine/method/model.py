@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from ..channels.network import ChannelNetwork
 from ..constraints.mass_conservation import FlowFit
@@ -50,10 +51,11 @@ class FittedModel:
         The cleaned picks, and the error that they show.
     residuals
         Those picks less the `trend`.
-    picks_range
-        The lowest and the highest of the cleaned picks, in metres.
-    residual_range
-        That range less any background. A fitted trend is too uncertain to be taken off.
+    extremes
+        The lowest and the highest pick above any background, in metres. A fitted trend is too
+        uncertain to be taken off.
+    glaciers, water
+        The ice within the outline, if there is one, and any water that it ends in.
     trend, flow, gains
         What the other inputs tell of the bed, and how much each gained on picks left out.
     trial
@@ -70,8 +72,9 @@ class FittedModel:
     picks: Tracks
     error: PickError
     residuals: Tracks
-    picks_range: tuple[float, float]
-    residual_range: tuple[float, float]
+    extremes: tuple[float, float] = (0.0, 0.0)
+    glaciers: BaseGeometry | None = None
+    water: BaseGeometry | None = None
     trend: Sampled | None = None
     flow: FlowFit | None = None
     gains: tuple[Gain, ...] = ()
@@ -87,6 +90,10 @@ class FittedModel:
     @property
     def settings(self) -> Settings:
         return self.case.settings
+
+    @property
+    def picks_range(self) -> tuple[float, float]:
+        return float(self.picks.z.min()), float(self.picks.z.max())
 
     @property
     def regression(self) -> Sampled | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..trend.trend import Trend
 import numpy as np
 
 from ..constraints.extremes import Extremes
@@ -56,11 +57,13 @@ def _mass_conservation(
 def _extremes(
     gridded: GriddedModel, surface: Array, held: Array, progress: Progress
 ) -> Stage | None:
-    model, (lowest, highest) = gridded.model, gridded.model.residual_range
+    model, (lowest, highest) = gridded.model, gridded.model.extremes
     if model.settings.extremes != "tapered" or lowest == highest:
         return None
     background = gridded.picks.measured.trend if model.trend is model.case.background else None
-    return Extremes(lowest, highest, background, surface, held)
+    # A few profiles of a glacier say little of its range, but its thickness does.
+    size = model.trend.size if isinstance(model.trend, Trend) else None
+    return Extremes(lowest, highest, background, surface, held, size.thickness if size else 0)
 
 
 def _bounds(gridded: GriddedModel, surface: Array, held: Array, progress: Progress) -> Stage | None:

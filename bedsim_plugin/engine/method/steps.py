@@ -47,8 +47,8 @@ def choose_settings(tracks: Tracks, *, grid: Grid | None = None, **given: Any) -
     >>> bedsim.choose_settings(bedsim.example_survey().tracks, seed=7).cell_size
     200.0
     """
-    inputs = {name: given.pop(name) for name in INPUTS if name in given}
     settings = survey_settings(tracks, given)
+    inputs = {name: given[name] for name in INPUTS if name in given}
     case = step_case(tracks, grid, settings, inputs)
     case = replace(case, fits_tension=wants_tension(given, settings))
     return fit_residuals(case, UNHEARD.muted()).settings

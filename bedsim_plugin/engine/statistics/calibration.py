@@ -28,6 +28,7 @@ from ..holdout.prediction import Holdout
 from ..holdout.profiles import hold_out_samples
 from ..survey.profiles import Profiles
 from .error_model import Calibration, ErrorModel, TwoScales
+from .fits import ASSUMED
 from .model import Fit, LongRange
 from .parameters import ParameterMaps, estimate_maps
 
@@ -70,7 +71,10 @@ def parameter_maps(
     if anisotropy and not anisotropy.is_isotropic:
         maps = replace(maps, anisotropy=anisotropy)
     progress.advance(0.2, "Checking the spread on picks left out")
-    if settings.calibration == "none" or not (holdout := hold_out_samples(profiles, _TARGETS)):
+    is_measured = any(fit.track != ASSUMED for fit in fits)
+    if settings.calibration == "none" or not is_measured:
+        return maps, None
+    if not (holdout := hold_out_samples(profiles, _TARGETS)):
         return maps, None
     local = _maps_without(holdout, profiles, fits, settings, progress)
     # An escarpment between provinces is no reason to roughen either.

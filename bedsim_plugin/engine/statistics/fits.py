@@ -17,8 +17,10 @@ from .model import Fit
 from .pairs import fit_pairs
 
 WHOLE_SURVEY = "(all)"
-# The track of a fit to pairs of points.
-FROM_PAIRS = -2
+# The track of a fit to pairs of points, and of one that is assumed.
+FROM_PAIRS, ASSUMED = -2, -3
+# What is assumed of a glacier's bed: H in thicknesses, the length in half-widths, and nu.
+_USUAL_HEIGHT, _USUAL_LENGTH, _USUAL_NU = 0.12, 2.0, 1.0
 _FEWEST_SAMPLES = 100
 # The data pin down longer wavelengths, and fitting them would only cost accuracy between lines.
 _LONGEST_LAG_IN_SPACINGS = 0.75
@@ -41,13 +43,29 @@ def fit_roughness(
     fits = _fit_provinces(_fit, profiles, settings, progress)
     if not fits and (fits := _fit_provinces(_fit_pairs, profiles, settings, progress)):
         progress.info("There are no long enough lines, so roughness comes from pairs of points.")
+    if not fits and profiles._glacier_size:
+        fits = [_assumed(*profiles._glacier_size, len(profiles.z), settings, progress)]
     if not fits:
         raise BedSimError(
             f"There is too little data to measure roughness: it takes {FEWEST_DIFFERENCES} or "
             f"more samples {profiles.step:g} m apart, along lines or scattered. Use smaller "
-            "cells or more picks."
+            "cells or more picks, or give an ice surface and an outline."
         )
     return fits
+
+
+def _assumed(
+    thickness: float, half_width: float, samples: int, settings: Settings, progress: Progress
+) -> Fit:
+    height, nu = _USUAL_HEIGHT * thickness, min(_USUAL_NU, settings.max_nu)
+    length = max(_USUAL_LENGTH * half_width, 4 * settings.cell_size)
+    progress.warn(
+        "The picks are too few to measure the roughness, so it is assumed from the glacier's size: "
+        f"H is {height:,.1f} m, the length {length:,.0f} m and nu {nu:g}."
+    )
+    # Each is known to within about a half.
+    values = height, height / 2, length, length / 2, nu, nu / 2
+    return Fit(WHOLE_SURVEY, ASSUMED, 0.0, 0.0, samples, *values, (0.0, 0.0, 0.0))
 
 
 def _fit_provinces(

@@ -23,7 +23,8 @@ class Fit:
     province
         The name of the province.
     track
-        The number of the line, or -1 for all lines, or -2 for pairs of loose points.
+        The number of the line, or -1 for all lines, -2 for pairs of loose points, or -3 if
+        the picks were too few and the parameters are assumed.
     start, end
         The stretch of that line, in metres along it.
     samples

@@ -19,7 +19,7 @@ from ..survey.provinces import Provinces
 from .covariance import windowed_mean_square
 from .differences import height_from_two_scales, local_rms, longest_lag
 from .filters import h1_gains, h1_step, high_pass_kernel, second_difference_gains
-from .fits import FROM_PAIRS, WHOLE_SURVEY, fit_for, samples_of
+from .fits import ASSUMED, FROM_PAIRS, WHOLE_SURVEY, fit_for, samples_of
 from .model import Fit, LongRange, ParameterGrids
 from .pairs import grids_from_pairs
 from .smoothing import cosine_mean, nodes_for
@@ -100,7 +100,13 @@ def estimate_maps(
                     f'Province "{name}" has too little data for statistics of its own, so it '
                     "borrows those of the survey around it."
                 )
-        if all(fit.track == FROM_PAIRS for fit in fits):
+        if all(fit.track == ASSUMED for fit in fits):
+            fit = fits[0]
+            shares = ring_variances(fit.length / settings.cell_size, fit.nu)
+            h1 = fit.height * np.sqrt(np.sum(shares * h1_gains(profiles, settings)))
+            ones = np.ones(nodes.shape)
+            estimates = fit.height * ones, fit.length * ones, h1 * ones
+        elif all(fit.track == FROM_PAIRS for fit in fits):
             fit = fit_for(name, fits)
             estimates = grids_from_pairs(source, chosen, fit, nodes, settings)
         else:

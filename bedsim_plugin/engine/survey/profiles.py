@@ -59,6 +59,8 @@ class Profiles:
     anisotropy: Array | None = None
     error: PickError = NO_ERROR
     _noise_share: float = 1.0
+    # The usual thickness and half-width of ice with a margin, in metres.
+    _glacier_size: tuple[float, float] | None = None
 
     @property
     def error_variance(self) -> float:

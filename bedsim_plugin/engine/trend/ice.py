@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..survey.outlines import ice_cells
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -42,11 +43,6 @@ def nodes_for(tracks: Tracks, grid: Grid, outline: BaseGeometry | None) -> Grid:
     rows, columns = (max(math.ceil(size / factor), 2) for size in sizes)
     west, north = grid.west + starts[1] * grid.cell_size, grid.north - starts[0] * grid.cell_size
     return Grid(west, north, factor * grid.cell_size, rows, columns, grid.crs)
-
-
-def ice_cells(grid: Grid, outcrops: BaseGeometry | None, outline: BaseGeometry | None) -> Array:
-    covered = np.ones(grid.shape, bool) if outline is None else cells_covered(outline, grid)
-    return covered if outcrops is None else covered & ~cells_covered(outcrops, grid)
 
 
 @dataclass(frozen=True, eq=False)

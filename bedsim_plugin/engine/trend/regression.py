@@ -1,59 +1,100 @@
-"""Ridge regression that shrinks an input to nothing unless blocks left out speak for it."""
+"""Adding inputs to the trend, each as far as the picks have tested it."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
+from scipy import ndimage
 
-from ..core.arrays import Array, product
+from ..core.arrays import Array, smooth_step
+from ..core.progress import Progress
+from ..holdout.gains import Gain, rms
+from .block_trial import BlockTrial
+from .features import Candidate, FirstTrend
+from .ice import Ice, Samples
+from .ridge import Ridge
 
-# Penalties tried, for features of unit mean square. The strongest comes first, and wins a tie.
-_PENALTIES = 10.0 ** np.arange(1, -4.1, -0.5)
-_GROUPS = 10
-# A gain counts only for what it exceeds so many of its standard errors.
-_MIN_Z_SCORE = 2.0
+# A feature is held to the range that it has at the picks. Where one lies so many of those ranges
+# beyond it, its input is not trusted at all.
+_SUSPECT, _WILD = 0.5, 1.5
+_FADE_CELLS = 2
 
 
-class Ridge:
-    """The fit of `misses` to the features' own misses, to which inputs are added one at a time.
+class Regression(NamedTuple):
+    """What the inputs add to the first trend, if anything, and the errors that they leave.
 
-    `errors` are the misses that remain, each with coefficients fitted without its block.
+    Where an input has a gap or is untested, the `variance` that it removes elsewhere comes back.
     """
 
-    def __init__(self, misses: Array, blocks: Array) -> None:
-        self._misses, self._blocks = misses, blocks
-        self._features, self._penalties = np.zeros((len(misses), 0)), np.zeros(0)
-        self._sizes = np.zeros(0)
-        self.errors = misses
+    added: Array | None
+    variance: Array
+    gains: tuple[Gain, ...]
+    trial: BlockTrial | None
 
-    def add(self, features: Array) -> bool:
-        """Whether the (target, feature) misses of one input help. If not, they are left out."""
-        sizes = np.sqrt(np.mean(features**2, axis=0))
-        sizes[sizes < 1e-9] = np.inf
-        joined = np.hstack([self._features, features / sizes])
-        groups = self._blocks % _GROUPS
-        sums = [self._sums(joined, groups == group) for group in range(_GROUPS)]
-        squares, crosses = (np.sum(part, axis=0) - part for part in map(np.array, zip(*sums)))
-        best, before = 0.0, self.errors
-        penalties = known = self._penalties
-        for penalty in _PENALTIES:
-            tried = np.append(known, np.full(len(sizes), penalty * len(joined)))
-            fits = np.linalg.solve(squares + np.diag(tried), crosses[..., None])[..., 0]
-            errors = self._misses - np.sum(joined * fits[groups], axis=1)
-            gains = np.bincount(self._blocks, before**2 - errors**2)
-            if (proven := gains.sum() - _MIN_Z_SCORE * gains.std() * len(gains) ** 0.5) > best:
-                best, penalties, self.errors = proven, tried, errors
-        if best > 0:
-            self._features, self._penalties = joined, penalties
-            self._sizes = np.append(self._sizes, sizes)
-        return bool(best > 0)
 
-    def coefficients(self) -> Array:
-        """Those of the features that were kept, in the order in which they came."""
-        squares, crosses = self._sums(self._features, np.ones(len(self._misses), bool))
-        fit = np.linalg.solve(squares + np.diag(self._penalties), crosses) / self._sizes
-        # Rounded, since the last digits would differ from one LAPACK to another.
-        return np.array([float(f"{value:.4g}") for value in fit])
+def regress(
+    candidates: Iterable[Candidate],
+    samples: Samples,
+    trial: BlockTrial | None,
+    first: FirstTrend,
+    ice: Ice,
+    progress: Progress,
+) -> Regression:
+    # The glacier's own thickness is always used, and is credited to the first input.
+    granted = bool(first.relief.any())
+    variance = np.zeros(ice.nodes.shape, np.float32)
+    if trial is None:
+        untried = [Gain(one.name, bool(granted and not n)) for n, one in enumerate(candidates)]
+        return Regression(None, variance, tuple(untried), None)
+    ridge = Ridge(trial.errors_of(first.residuals), trial.squares.numbers(trial.places))
+    kept: list[Array] = []
+    gains, before = [], rms(trial.errors)
+    if first.base and not granted:
+        gains.append(Gain("Background", True, before, rms(ridge.errors)))
+        before = rms(ridge.errors)
+    for name, sets, known in candidates:
+        own, unexplained = [], rms(ridge.errors)
+        for features in filter(None, sets):
+            progress.pulse()
+            if ridge.add(np.array([trial.errors_of(samples.read(part)) for part in features]).T):
+                own += features
+        if own:
+            own, trust = _as_tested(name, own, samples, ice, progress)
+            variance += (unexplained**2 - rms(ridge.errors) ** 2) * (1 - trust * known)
+            kept += own
+        gains.append(Gain(name, bool(own or granted), before, rms(ridge.errors)))
+        before, granted = rms(ridge.errors), False
+    added = None
+    if kept:
+        terms = (np.float32(factor) * part for factor, part in zip(ridge.coefficients(), kept))
+        added = np.asarray(sum(terms))
+    return Regression(
+        added, variance * ice.covered, tuple(gains), replace(trial, errors=ridge.errors)
+    )
 
-    def _sums(self, features: Array, rows: Array) -> tuple[Array, Array]:
-        own = features[rows]
-        return product(own.T, own), product(own.T, self._misses[rows])
+
+def _as_tested(
+    name: str, features: Sequence[Array], samples: Samples, ice: Ice, progress: Progress
+) -> tuple[list[Array], Array]:
+    """The features within their range at the picks, and the trust in them, from 0 to 1."""
+    held, excess = [], np.zeros(ice.nodes.shape, np.float32)
+    for feature in features:
+        tested = feature.take(samples.cells)
+        held.append(np.clip(feature, tested.min(), tested.max()))
+        np.maximum(excess, np.abs(feature - held[-1]) / max(np.ptp(tested), 1e-9), out=excess)
+    excess = ndimage.maximum_filter(excess * ice.covered, 2 * _FADE_CELLS + 1)
+    trust = ndimage.uniform_filter(
+        smooth_step((_WILD - excess) / (_WILD - _SUSPECT)), 2 * _FADE_CELLS + 1
+    )
+    if (wild := (excess > 2 * _WILD) & ice.covered).any():
+        x, y = ice.nodes.centres(
+            np.array([np.argmax(ndimage.uniform_filter(excess * wild, 2 * _FADE_CELLS + 1))])
+        )[0]
+        progress.warn(
+            f"{name}: in {wild.sum():,} cells it is unlike anything at the picks, most of all near "
+            f"{x:.0f} {y:.0f}, and gives no trend there. Check it for clouds, voids or seams."
+        )
+    return [feature * trust for feature in held], trust

@@ -1,11 +1,9 @@
-"""The fitted trend: a raster like a background, with the size of its errors.
-
-Where the ice has a margin, each member adds a smooth error of the trend to its random field.
-"""
+"""The fitted trend: a raster like a background, with the errors that each member draws of it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -13,32 +11,60 @@ from scipy import ndimage
 from ..core.arrays import Array
 from ..core.grid import Grid
 from ..core.lattice import Lattice
-from ..core.noise import smooth_noise, white_noise
+from ..core.noise import smooth_noise
 from ..core.rasters import Sampled
 from ..survey.tracks import Tracks
 
-_STREAM, _COMMON_STREAM = 21, 22
-# The share of the trend's error variance that all branches of a member have in common.
-_COMMON_SHARE = 0.3
+_LOCAL_STREAM, _WHOLE_STREAM = 21, 22
+# Beside thin ice the errors are large, and their log is held to this lest a member get spikes.
+_WIDEST_LOG_ERROR = 0.5
 
 
-@dataclass(frozen=True, eq=False)
-class TrendError:
-    """The trend's own error in metres, which is `length` metres wide."""
+class TrendError(NamedTuple):
+    """Maps of metres on the trend's nodes.
 
-    trend_sd: Lattice
+    `local_sd` is that of a smooth field, `length` metres wide. The other errors do not average out:
+    each of the `modes` has one factor a member, and `of_glacier` one for each of the `glaciers`.
+    They act on the log of any `thickness`, which is negative in a bed, so that ice remains.
+    """
+
+    local_sd: Lattice
     length: float
+    modes: Lattice
+    of_glacier: Lattice
+    glaciers: Lattice
+    thickness: Lattice | None = None
 
     def drawn(self, whole: Grid, seed: int, member: int) -> Lattice:
-        """One member's error of the trend."""
-        nodes = self.trend_sd.nodes
+        nodes = self.local_sd.nodes
         # A B-spline of noise stays correlated over two of its nodes.
-        rows, columns = (
-            2 * way / self.length for way in (whole.north - nodes.y, nodes.x - whole.west)
-        )
-        error = (1 - _COMMON_SHARE) ** 0.5 * smooth_noise(seed, member, rows, columns, _STREAM)
-        error += _COMMON_SHARE**0.5 * white_noise(seed, member, 0, 0, (1, 1), _COMMON_STREAM)
-        return Lattice(nodes, self.trend_sd.values * error)
+        rows = 2 * (whole.north - nodes.y) / self.length
+        columns = 2 * (nodes.x - whole.west) / self.length
+        error = self.local_sd.values * smooth_noise(seed, member, rows, columns, _LOCAL_STREAM)
+        random = np.random.default_rng([seed, member, _WHOLE_STREAM])
+        for mode in self.modes.values:
+            error += np.float32(random.standard_normal()) * mode
+        factors = random.standard_normal(self.glaciers.values.max() + 1).astype(np.float32)
+        error += self.of_glacier.values * factors[self.glaciers.values]
+        if self.thickness is None:
+            return Lattice(nodes, error)
+        variance = self.local_sd.values**2 + self.of_glacier.values**2
+        variance += np.sum(self.modes.values**2, axis=0)
+        size = np.maximum(np.abs(self.thickness.values), np.sqrt(variance) / _WIDEST_LOG_ERROR + 1e-3)
+        size = np.copysign(size, self.thickness.values)
+        return Lattice(nodes, size * np.expm1(error / size - variance / size**2 / 2))
+
+    def around(self, grid: Grid) -> TrendError:
+        maps = {name: part for name, part in self._asdict().items() if isinstance(part, Lattice)}
+        parts: dict[str, Any] = {name: part.around(grid) for name, part in maps.items()}
+        return self._replace(**parts)
+
+
+class GlacierSize(NamedTuple):
+    """The usual measured thickness and the usual half-width, in metres."""
+
+    thickness: float
+    half_width: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +72,17 @@ class Trend:
     """The `base` raster, if any, with the `fill` in its gaps, plus `relief` and `departures`.
 
     The `departures` pass through the picks, so the statistics must see the trend without them.
-    Where the ice has a margin, `ice` is 1 on it and 0 off it.
+    Only ice with a margin has a `size`, and `ice`, which is 1 on it and 0 off it.
     """
 
     name: str
     base: Sampled | None
     fill: Lattice | None
     relief: Lattice
-    departures: Lattice | None = None
     error: TrendError | None = None
+    departures: Lattice | None = None
     ice: Lattice | None = None
+    size: GlacierSize | None = None
 
     def at(self, x: Array, y: Array) -> Array:
         values = sum(_at(part, x, y) for part in (self.relief, self.departures) if part)
@@ -99,9 +126,14 @@ class Trend:
         def cut(part: Lattice | None) -> Lattice | None:
             return part and part.around(grid, 2 * grid.cell_size)
 
-        error = self.error and replace(self.error, trend_sd=self.error.trend_sd.around(grid))
-        relief = self.relief.around(grid, 2 * grid.cell_size)
-        return Trend(self.name, self.base, cut(self.fill), relief, cut(self.departures), error)
+        return replace(
+            self,
+            fill=cut(self.fill),
+            relief=self.relief.around(grid, 2 * grid.cell_size),
+            error=self.error and self.error.around(grid),
+            departures=cut(self.departures),
+            ice=None,
+        )
 
 
 def _at(part: Lattice, x: Array, y: Array) -> Array:

@@ -216,9 +216,8 @@ def validate(
     """
     options = ValidationOptions().updated(inputs)
     inputs = {name: item for name, item in inputs.items() if name not in options.table()}
-    settings = {name: item for name, item in inputs.items() if name not in INPUTS}
-    chosen = survey_settings(tracks, settings)
-    whole = choose_grid(tracks, extent, chosen)
+    chosen = survey_settings(tracks, inputs)
+    whole = choose_grid(tracks, extent, chosen, inputs)
     # An array lies on the whole grid.
     inputs |= checked_inputs({name: inputs.get(name) for name in INPUTS}, tracks.crs, whole)
     grid = sample_of(whole, chosen.tile_size, tracks, inputs.get("mask"))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from ..survey.profiles import resample
+from ..survey.provinces import Provinces
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -135,7 +137,10 @@ def _spread_check(model: FittedModel, progress: Progress) -> SpreadCheck | None:
     near, far = np.quantile(distance, [1 / 3, 2 / 3]).tolist()
     held_near, held_far = float(held[distance <= near].mean()), float(held[distance >= far].mean())
     plate_length = length_for(PLAIN_TENSION, settings.cell_size)
-    plain, _ = spline_errors(holdout, roughness.profiles, plate_length, settings.threads, progress)
+    # The plain spline has no trend, and so passes through the picks and not their residuals.
+    heights = resample(model.picks, Provinces(), settings.cell_size).z
+    picks = replace(roughness.profiles, z=heights)
+    plain, _ = spline_errors(holdout, picks, plate_length, settings.threads, progress)
     return SpreadCheck(len(held), near, far, held_near, held_far, rmse, rms(plain))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from .ice_cover import ice_record
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
@@ -87,6 +88,7 @@ def write_ensemble(
         check_raster_name(output, for_models)
     check_outputs(outputs)
     fill = GapFiller(progress) if for_models else np.asarray
+    recorded = informed_by(ensemble.gains) | ice_record(ensemble)
     if std and len(ensemble) == 1:
         progress.warn("One realization has no spread, so its standard deviation is written as 0.")
     with (
@@ -96,7 +98,7 @@ def write_ensemble(
     ):
 
         def writer(target: PathLike, content: str, bands: list[str]) -> _Writer:
-            metadata = provenance(content, ensemble.settings, **informed_by(ensemble.gains))
+            metadata = provenance(content, ensemble.settings, **recorded)
             return window_writer(target, ensemble.grid, bands, metadata, for_models)
 
         names = [f"realization {number + 1}" for number in ensemble.numbers]

@@ -54,8 +54,10 @@ def ice_volumes(
     check_member_count(len(arrays))
     if any(np.shape(member) != grid.shape for member in arrays):
         raise BedSimError(f"The members must all have the shape of the grid, {grid.shape}.")
+    cover = getattr(members, "_ice", None)
+    ice = cover.cells(grid) if cover and cover.has_margin else None
     sums = VolumeSums(grid, regions or {}, len(arrays), is_thickness)
-    sums.add(grid, arrays, surface.on(grid) if surface else None, _areas(grid, progress))
+    sums.add(grid, arrays, surface.on(grid) if surface else None, _areas(grid, progress), ice)
     return sums.result(progress)
 
 

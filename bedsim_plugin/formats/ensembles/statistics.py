@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
+from ...engine.analysis.ensemble_statistics import bed_bounds
+from ...engine.core.intervals import QUANTILE_METHOD, passes_members
+from ..provenance import recorded_settings
+from .ice_cover import recorded_ice
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -41,9 +46,10 @@ VOLUMES_HELP = (
     "standard deviation and percents."
 )
 SURFACE_HELP = (
-    "Metres above sea level, for the thickness and the volumes, in any CRS and cell size."
+    "Metres above sea level, in any CRS and cell size. It gives the thickness and the volumes, and "
+    "bounds the quantiles."
 )
-REGIONS_HELP = "Polygons that each get a row of volumes. Those of one name are taken together."
+REGIONS_HELP = "Polygons that each get a row of volumes. A name that repeats gets a number."
 _VALUES_AT_ONCE = 2**24
 # What the working arrays of one cell take, counted in members.
 _WORKING_VALUES = 32
@@ -64,6 +70,7 @@ def write_statistics(
     volumes: PathLike | None = None,
     ice_surface: PathLike | None = None,
     regions: PathLike | Layer | None = None,
+    quantile_method: str = QUANTILE_METHOD.default,
     progress: Progress = UNHEARD,
 ) -> tuple[IceVolume, ...]:
     """Write statistics of an ensemble file, or of member files, in bounded memory.
@@ -90,9 +97,12 @@ def write_statistics(
     volumes
         A table (.csv) or layer (.gpkg, .geojson) of the ice's volume, and that above flotation.
     ice_surface
-        A raster of metres above sea level, which beds need for the last two.
+        A raster of metres above sea level, which beds need for the last two. No quantile passes it.
     regions
         A layer of polygons, which each get a row of `volumes`.
+    quantile_method
+        "sample" gives the plain percentiles of the members, in place of quantiles that hold their
+        stated share of the truth.
     progress
         Hears how far the work is, the volume and the warnings, and can cancel it.
     """
@@ -120,6 +130,16 @@ def write_statistics(
     contents, bands = _labels(is_thickness, percents, threshold)
     held = (len(members) + len(percents) + _WORKING_VALUES) * (3 if sums else 1)
     windows = split(grid.shape, max(_VALUES_AT_ONCE // held, 1), members.rasters[0].block)
+    first, method = members.rasters[0], QUANTILE_METHOD.checked(quantile_method)
+    ice_cells = recorded_ice(first.metadata, grid, first.path)
+    least = recorded_settings(first.metadata, first.path).get("least_thickness", 0)
+    # The surface that bounds the beds is not known, but the highest of them lies under it.
+    stops = "BEDSIM_UNDER_SURFACE" in first.metadata and not surface and method == "predictive"
+    if stops and quantiles and any(passes_members(len(members), one) for one in percents):
+        progress.warn(
+            "The upper quantile stops at the highest member, and so is too low, since the beds lie "
+            "under an ice surface. Give that surface, or make more realizations."
+        )
     filled = compared = 0
     with together(), ExitStack() as stack:
         writers = {}
@@ -130,15 +150,17 @@ def write_statistics(
         for number, window in enumerate(windows):
             progress.advance(number / len(windows), f"Summarizing {len(members):,} members")
             cells, beds = window.of(grid), members.read(window, progress)
-            found = ensemble_statistics(beds, percents, level + (ground.on(cells) if ground else 0))
+            top, summarize = surface.on(cells) if surface else None, partial(ensemble_statistics, quantile_method=method)
+            bounds = bed_bounds(is_thickness, top, least)
+            if stops:
+                bounds = -np.inf, np.max(beds, axis=0)
+            found = summarize(beds, percents, level + (ground.on(cells) if ground else 0), bounds=bounds)
             filled += np.count_nonzero(np.isfinite(found.mean))
             compared += np.count_nonzero(np.isfinite(found.probability))
             layers = dict(vars(found))
             if sums:
-                ice = sums.add(
-                    cells, beds, surface.on(cells) if surface else None, cell_areas(cells)
-                )
-                found = ensemble_statistics(ice, percents)
+                ice = sums.add(cells, beds, top, cell_areas(cells), ice_cells(cells) if ice_cells else None)
+                found = summarize(ice, percents, bounds=bed_bounds(True, None, least))
                 layers["thickness"] = np.array([found.mean, found.std, *found.quantiles])
             for name, write in writers.items():
                 for index, values in enumerate(layers[name].reshape(-1, *window.shape)):
@@ -149,7 +171,7 @@ def write_statistics(
             raise BedSimError(f"{level_raster} has no value on the ensemble. Check its CRS.")
         totals = sums.result(progress) if sums else ()
         if volumes:
-            write_records(volumes, volume_records(totals, percents, grid.crs))
+            write_records(volumes, volume_records(totals, percents, grid.crs, method))
     if compared < filled:
         progress.warn(
             f"{level_raster} has no value in {filled - compared:,} of the ensemble's {filled:,} "
@@ -176,9 +198,9 @@ def _check_wishes(
         raise BedSimError("A level is only for the probability. Give a file for that too.")
     if regions and not volumes:
         raise BedSimError("Regions are only for the volumes. Give a file for those too.")
-    if ice_surface and not (volumes or "thickness" in rasters):
+    if ice_surface and not (volumes or rasters.keys() & {"thickness", "quantiles"}):
         raise BedSimError(
-            "An ice surface is for the thickness or the volumes. Give a file for one."
+            "An ice surface is for the quantiles, the thickness or the volumes. Give a file for one."
         )
     for path in rasters.values():
         check_raster_name(path)

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from typing import Any
+from ...engine.core.intervals import quantiles
+from ..vectors.interpretation import LINE_TYPE, ice_in
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,28 +26,36 @@ from ..provenance import provenance
 from ..vectors.layer import Layer, open_layer
 from ..vectors.records import Records
 
-# The Randolph Glacier Inventory's ids are never empty or shared, as its names may be.
-_NAME_FIELDS = "rgi_id", "rgiid", "name"
+# The ids of the Randolph Glacier Inventory and of GLIMS are never empty, as their names may be.
+_ID_FIELDS = "rgi_id", "rgiid", "glac_id"
 # WGS 84.
 _SEMI_MAJOR_AXIS, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3
 _PLACES_ACROSS, _STEP_METRES = 33, 100.0
 
 
 def read_regions(source: PathLike | Layer, crs: str, progress: Progress) -> dict[str, BaseGeometry]:
-    """Polygons of one name are one region. One without a name is called by its place."""
+    """One for each feature, or for each glacier id. A name that repeats gets a number."""
     layer = source if isinstance(source, Layer) else open_layer(source, "polygon", "regions")
-    parts: dict[str, list[BaseGeometry]] = {}
+    parts: dict[object, list[tuple[BaseGeometry, dict[str, Any]]]] = {}
+    names: dict[object, str] = {}
     features: list[object] = []
-    for polygon, values in layer.shapes("Polygon", crs, progress, *_NAME_FIELDS):
+    for polygon, values in layer.shapes("Polygon", crs, progress, *_ID_FIELDS, "name", LINE_TYPE):
         # The parts of one feature come with the same values.
         if not features or features[-1] is not values:
             features.append(values)
-        names = (str(value).strip() for value in values.values() if value is not None)
-        name = next(filter(None, names), f"polygon {len(features)}")
-        parts.setdefault(name, []).append(valid_area(polygon))
+        *ids, name = (str(values[field] or "").strip() for field in (*_ID_FIELDS, "name"))
+        glacier = next(filter(None, ids), "")
+        key = glacier or len(features)
+        names[key] = glacier or name or f"polygon {len(features)}"
+        parts.setdefault(key, []).append((polygon, values))
     if not parts:
         raise BedSimError(f"The regions {layer.source} hold no polygons.")
-    return {name: unary_union(polygons) for name, polygons in parts.items()}
+    regions: dict[str, BaseGeometry] = {}
+    seen: Counter[str] = Counter()
+    for key, name in names.items():
+        seen[name] += 1
+        regions[name if seen[name] == 1 else f"{name} ({seen[name]})"] = ice_in(parts[key])
+    return regions
 
 
 def cell_areas(grid: Grid) -> Array | float:
@@ -68,18 +80,20 @@ def _in_space(x: Array, y: Array, crs: str) -> Array:
     return np.column_stack([ring * np.cos(lon), ring * np.sin(lon), up])
 
 
-def volume_records(volumes: Sequence[IceVolume], percents: Sequence[float], crs: str) -> Records:
+def volume_records(volumes: Sequence[IceVolume], percents: Sequence[float], crs: str, method: str) -> Records:
     """A row for each region: the mean, standard deviation and quantiles of each quantity."""
     figures = ["mean", "std", *(f"p{percent:g}".replace(".", "_") for percent in percents)]
     quantities = "thickness_m", "volume_km3", "above_flotation_km3"
     fields: dict[str, type] = {"region": str, "area_km2": float}
     fields |= {f"{quantity}_{figure}": float for quantity in quantities for figure in figures}
+    fields["known_share"] = float
     rows = []
     for one in volumes:
-        values: list[object] = [one.name, one.area / 1e6]
+        values: list[object] = [one.name, one.area / 1e6 if one.known_share else None]
         for each in one.volume / max(one.area, 1e-9), one.volume / 1e9, one.above_flotation / 1e9:
-            found = [each.mean(), each.std(ddof=1), *np.percentile(each, percents)]
+            found = [each.mean(), each.std(ddof=1), *quantiles(each, percents, 0, method=method)]
             values += [float(f"{value:.7g}") if np.isfinite(value) else None for value in found]
+        values.append(round(one.known_share, 4))
         rows.append((MultiPolygon(list(getattr(one.polygon, "geoms", [one.polygon]))).wkb, values))
     metadata = provenance("ice volumes", None, members=len(volumes[0].volume))
     return Records("volumes", "MultiPolygon", crs, fields, len(rows), rows, metadata)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
@@ -34,6 +36,9 @@ CHANNEL_FIELDS = {
 _SHAPEFILE_NAME_LENGTH = 10
 PROVINCE_FIELDS = {"name": str}
 ANISOTROPY_FIELDS = {"azimuth": float, "ratio": float}
+
+# The field in which GLIMS tells a glacier from the rock in it.
+LINE_TYPE = "line_type"
 
 
 def read_channels(
@@ -157,10 +162,20 @@ def read_polygons(
         The layer to take from a file that holds several, and what messages call it.
     """
     layer = source if isinstance(source, Layer) else open_layer(source, "polygon", name)
-    polygons = [valid_area(polygon) for polygon, _ in layer.shapes("Polygon", crs, progress)]
+    polygons = list(layer.shapes("Polygon", crs, progress, LINE_TYPE))
     if not polygons:
         raise BedSimError(f"The {name} {layer.source} holds no polygons.")
-    return unary_union(polygons)
+    return ice_in(polygons)
+
+
+def ice_in(polygons: Sequence[tuple[BaseGeometry, Mapping[str, Any]]]) -> BaseGeometry:
+    """Their union. Where GLIMS has drawn glaciers among them, it is those less their rock."""
+    by_type: dict[object, list[BaseGeometry]] = {}
+    for polygon, values in polygons:
+        by_type.setdefault(values[LINE_TYPE], []).append(valid_area(polygon))
+    if "glac_bound" not in by_type:
+        return unary_union([polygon for own in by_type.values() for polygon in own])
+    return unary_union(by_type["glac_bound"]).difference(unary_union(by_type.get("intrnl_rock", [])))
 
 
 def channel_records(channels: Sequence[Channel], crs: str) -> Records:

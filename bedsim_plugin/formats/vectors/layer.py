@@ -29,6 +29,7 @@ LAYER_SUFFIXES = ".gpkg", ".shp", ".geojson", ".fgb", ".kml", ".kmz", ".gml"
 # In one feature. Checking and joining a polygon cannot be cancelled, and takes a minute by then.
 _MOST_VERTICES = 2_000_000
 _VERTEX_BYTES = 16
+_LONGEST_DEGREES, _LONGEST_METRES, _MOST_PIECES_OF_AN_EDGE = 0.05, 5000.0, 4000
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,15 @@ class Layer:
         def convert(x: Any, y: Any) -> Any:
             return crs.transform(np.array(x), np.array(y), self.crs, target_crs, self.source)
 
+        longest = 0.0
+        if self.crs and target_crs and not crs.same(self.crs, target_crs):
+            # An edge that is straight in its own CRS is curved in another.
+            longest = _LONGEST_DEGREES if crs.reference(self.crs).IsGeographic() else _LONGEST_METRES
         for blob, values in self.records(*names):
             if not blob:
                 continue
             progress.pulse()
-            shape = self._shape(blob)
+            shape = self._shape(blob, longest)
             for part in getattr(shape, "geoms", [shape]):
                 if part.is_empty:
                     continue
@@ -77,11 +82,15 @@ class Layer:
                     )
                 yield ops.transform(convert, part) if self.crs and target_crs else part, values
 
-    def _shape(self, blob: bytes) -> BaseGeometry:
+    def _shape(self, blob: bytes, longest_edge: float) -> BaseGeometry:
         with gdal_errors(f"{self.source} has a broken geometry"):
             geometry = required(ogr.CreateGeometryFromWkb(blob)).GetLinearGeometry()
             geometry.FlattenTo2D()
             geometry.CloseRings()
+            if longest_edge:
+                west, east, south, north = geometry.GetEnvelope()
+                size = max(east - west, north - south)
+                geometry.Segmentize(max(longest_edge, size / _MOST_PIECES_OF_AN_EDGE))
         if (vertices := geometry.WkbSize() // _VERTEX_BYTES) > _MOST_VERTICES:
             raise BedSimError(
                 f"{self.source} has a line or polygon of about {vertices:,} vertices, and the "

@@ -9,7 +9,7 @@ from support import Listener, fly, on, rough_bed, square_grid
 import bedsim
 from bedsim import BedSimError
 from bedsim.bedsim_plugin.engine.trend import ice, margin
-from bedsim.bedsim_plugin.engine.trend.regression import Ridge
+from bedsim.bedsim_plugin.engine.trend.ridge import Ridge
 
 GRID = square_grid(96, 250.0)
 X, Y = np.meshgrid(GRID.x, GRID.y)

@@ -1,0 +1,107 @@
+"""Glacier outlines as they come: in pieces that nearly touch, and clipped to a study area."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+from ..core.rasters import Sampled
+from .provinces import cells_covered
+from collections.abc import Callable
+
+import numpy as np
+from shapely.geometry import Polygon
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import unary_union
+
+from ..core.arrays import Array
+from ..core.grid import Grid
+from .provinces import contains, valid_area
+from .tracks import Tracks
+
+# A gap of under this share of a cell is a flaw of the drawing, and no rock.
+_HAIRLINE_CELLS = 0.25
+# In square metres. Larger ice is an ice sheet, of which a survey is meant to map only its own part.
+_LARGEST_GLACIER = 2e10
+# A straight edge is so many cells long, and this share of the outline's width.
+_STRAIGHT_CELLS, _STRAIGHT_SHARE = 8, 0.1
+# Picks within so many cells of an edge tell how thick the ice is there.
+_AT_EDGE_CELLS = 1.5
+_MOST_PICKS = 20_000
+
+
+def polygons_of(area: BaseGeometry) -> list[Polygon]:
+    area = valid_area(area)
+    return [part for part in getattr(area, "geoms", [area]) if not part.is_empty]
+
+
+def without_hairlines(outline: BaseGeometry, cell_size: float) -> BaseGeometry:
+    outline, reach = valid_area(outline), _HAIRLINE_CELLS * cell_size / 2
+    closed = outline.buffer(reach, join_style=2).buffer(-reach, join_style=2)
+    return valid_area(unary_union([outline, valid_area(closed)]))
+
+
+def surveyed_glaciers(outline: BaseGeometry, tracks: Tracks, cell_size: float) -> list[Polygon]:
+    """The polygons that hold picks, or all but touch one that does. An ice sheet is not one."""
+    some = np.s_[:: len(tracks) // _MOST_PICKS + 1]
+    x, y = tracks.x[some], tracks.y[some]
+    parts = polygons_of(without_hairlines(outline, cell_size))
+    return [one for one in parts if one.area < _LARGEST_GLACIER and contains(one, x, y).any()]
+
+
+def beyond_clipped_edges(
+    outline: BaseGeometry,
+    grid: Grid,
+    tracks: Tracks,
+    thickness: Array,
+    has_data: Callable[[Array, Array], Array] | None,
+) -> list[Polygon]:
+    """The ground behind each straight outer edge at which the ice does not end.
+
+    That is so where the surface, which `has_data` tells of, ends there too, or where the picks'
+    `thickness` is as great at the edge as elsewhere.
+    """
+    cell, (west, south, east, north) = grid.cell_size, outline.bounds
+    shortest = max(_STRAIGHT_CELLS * cell, _STRAIGHT_SHARE * min(east - west, north - south))
+    depth = max(grid.shape) * cell + shortest
+    picks, hull, found = tracks.x + 1j * tracks.y, outline.convex_hull.exterior.buffer(cell), []
+    for polygon in polygons_of(outline):
+        ring = polygon.exterior.simplify(cell / 20)
+        corners = np.array(ring.coords)[:: 1 if polygon.exterior.is_ccw else -1, :2] @ [1, 1j]
+        for n in np.flatnonzero(np.abs(np.diff(corners)) >= shortest):
+            start, end = corners[n : n + 2]
+            along = (end - start) / abs(end - start)
+            on_edge = start + (end - start) * np.linspace(0.05, 0.95, 19)
+            if not contains(hull, on_edge.real, on_edge.imag).all():
+                continue
+            # Across the edge, this counts inwards.
+            local = (picks - start) / along
+            near = (local.real > 0) & (local.real < abs(end - start)) & np.isfinite(thickness)
+            near &= np.abs(local.imag) < _AT_EDGE_CELLS * cell
+            is_thick = near.any() and np.median(thickness[near]) > np.nanmedian(thickness) / 2
+            outside = on_edge - 1j * along * 2 * cell
+            if is_thick or (has_data and not has_data(outside.real, outside.imag).any()):
+                inner = np.array([start, end]) + 1j * along * cell / 10
+                strip = np.append(inner, inner[::-1] - 1j * along * depth)
+                found.append(Polygon(np.column_stack([strip.real, strip.imag])))
+    return found
+
+
+class IceCover(NamedTuple):
+    """What bounds the beds: the `glaciers` less the `outcrops`, and the highest that a bed may be."""
+
+    glaciers: BaseGeometry | None = None
+    outcrops: BaseGeometry | None = None
+    ceiling: Sampled | None = None
+
+    @property
+    def has_margin(self) -> bool:
+        return self.glaciers is not None or self.outcrops is not None
+
+    def cells(self, grid: Grid) -> Array:
+        return ice_cells(grid, self.outcrops, self.glaciers)
+
+
+def ice_cells(grid: Grid, outcrops: BaseGeometry | None, outline: BaseGeometry | None) -> Array:
+    covered = np.ones(grid.shape, bool) if outline is None else cells_covered(outline, grid)
+    return covered if outcrops is None else covered & ~cells_covered(outcrops, grid)
+
+
