@@ -88,12 +88,10 @@ def neighbours(index: TrackIndex, line: Transect, start: float, end: float) -> l
         line.heading(start, end),
         index.tracks.line_spacing,
     )
-    centre, reach = line.at(middle), _FARTHEST * spacing
-    left = np.array([-heading[1], heading[0]])
-    across = Transect.through(centre + np.outer([-reach, reach], left))
+    centre = line.at(middle)
     found: list[Neighbour] = []
-    for crossing in sorted(crossing_picks(index, across), key=lambda c: abs(c.distance - reach)):
-        offset, other = crossing.distance - reach, Transect.of(index.tracks, crossing.track)
+    for offset, track in _tracks_abeam(index, centre, heading, min(abs(end - start), spacing) / 2):
+        other = Transect.of(index.tracks, track)
         taken = np.array([0, *(neighbour.offset for neighbour in found)])
         parallel = other.length > 0 and abs(other.heading() @ heading) > _PARALLEL
         if parallel and np.abs(taken - offset).min() > _REPEAT * spacing:
@@ -101,6 +99,29 @@ def neighbours(index: TrackIndex, line: Transect, start: float, end: float) -> l
             distance = middle + (np.column_stack([other.x, other.y]) - centre) @ heading
             found.append(Neighbour(offset, other, distance))
     return sorted(found, key=lambda neighbour: neighbour.offset)
+
+
+def _tracks_abeam(
+    index: TrackIndex, centre: Array, heading: Array, reach: float
+) -> list[tuple[float, int]]:
+    """How far to the left of a place each track passes it, and its number, nearest first.
+
+    A track passes between two picks, however far apart, or at an end within `reach` of abeam,
+    since a long gap in the picks cuts a line in two.
+    """
+    tracks = index.tracks
+    east, north = tracks.x - centre[0], tracks.y - centre[1]
+    ahead = east * heading[0] + north * heading[1]
+    same_track = np.diff(tracks.track) == 0
+    passes = np.flatnonzero(same_track & np.diff(ahead > 0))
+    passes += np.abs(ahead[passes + 1]) < np.abs(ahead[passes])
+    lasts = np.flatnonzero(~same_track)
+    ends = np.concatenate([[0, len(ahead) - 1], lasts, lasts + 1])
+    picks = np.union1d(passes, ends[np.abs(ahead[ends]) < reach])
+    offsets = north[picks] * heading[0] - east[picks] * heading[1]
+    order = np.argsort(np.hypot(offsets, ahead[picks]))
+    order = order[np.abs(offsets[order]) <= _FARTHEST * tracks.line_spacing]
+    return list(zip(offsets[order].tolist(), tracks.track[picks[order]].tolist()))
 
 
 def section_at(index: TrackIndex, points: Array) -> CrossSection:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -184,6 +185,27 @@ class Transect:
         """
         gaps = np.flatnonzero(np.diff(self.distance) > longest_step) + 1
         return np.insert(self.distance, gaps, np.nan), np.insert(self.z, gaps, np.nan)
+
+
+class Sill(NamedTuple):
+    """A climb of `height` metres, to the elevation `crest` at this distance along a line."""
+
+    distance: float
+    crest: float
+    height: float
+
+
+def highest_sill_on(floor: Transect) -> Sill | None:
+    """The highest climb going the way that the floor falls, or None if there is no floor."""
+    known = np.isfinite(floor.z)
+    distance, z = floor.distance[known], floor.z[known]
+    if not len(z):
+        return None
+    if np.sum((z - z.mean()) * distance) > 0:
+        distance, z = distance[::-1], z[::-1]
+    climb = z - np.minimum.accumulate(z)
+    top = np.argmax(climb)
+    return Sill(float(distance[top]), float(z[top]), float(climb[top]))
 
 
 def transects(tracks: Tracks) -> Iterator[Transect]:

@@ -17,7 +17,11 @@ from bedsim.bedsim_plugin.engine.interpretation.radargram import (
     echo_image,
 )
 from bedsim.bedsim_plugin.engine.interpretation.revisions import Revisions, revise
-from bedsim.bedsim_plugin.engine.interpretation.transect import TrackIndex, Transect
+from bedsim.bedsim_plugin.engine.interpretation.transect import (
+    TrackIndex,
+    Transect,
+    highest_sill_on,
+)
 from bedsim.bedsim_plugin.formats.radargrams.files import read_radargram
 
 
@@ -109,3 +113,23 @@ def test_lines_flown_to_and_fro_are_shown_the_same_way(azimuth):
     beside = neighbours.neighbours(index, first, 1000, 2000)
     assert sorted(abs(other.offset) for other in beside) == pytest.approx([500, 1000, 1500], abs=1)
     assert all(other.distance == pytest.approx(first.distance, abs=1e-6) for other in beside)
+
+
+@pytest.mark.parametrize("gap", [60, 300], ids=["within the line", "cutting it in two"])
+def test_a_line_beside_is_found_where_its_picks_have_a_gap(gap):
+    along = np.arange(0, 5000.0, 20)
+    x, y = np.tile(along, 4), np.repeat(500.0 * np.arange(4), len(along))
+    kept = (y != 500) | (np.abs(x - 2500) >= gap / 2)
+    index = TrackIndex(bedsim.Tracks.from_picks(x[kept], y[kept], x[kept], y[kept]))
+    first = Transect.of(index.tracks, 0)
+    for middle in range(2400, 2600, 10):
+        beside = neighbours.neighbours(index, first, middle - 500, middle + 500)
+        assert [other.offset for other in beside] == pytest.approx([500, 1000, 1500])
+
+
+def test_the_highest_sill_is_the_same_whichever_way_a_floor_was_drawn():
+    distance = 100.0 * np.arange(7)
+    floor = Transect(
+        distance, 0 * distance, np.array([0, -50, np.nan, -20, -90, -80, -200]), distance
+    )
+    assert highest_sill_on(floor) == highest_sill_on(floor.backwards()) == (300, -20, 30)
