@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
+    QgsProject,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -37,6 +38,10 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def execute(self, run: Run) -> None:
         raise NotImplementedError
+
+    def completed(self, parameters: dict[str, Any], project: QgsProject | None) -> dict[str, Any]:
+        """The parameters, with any outputs that the inputs call for and that were not named."""
+        return parameters
 
     def name(self) -> str:
         return type(self).__name__.lower()
@@ -88,6 +93,7 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
+        parameters = self.completed(parameters, context.project())
         try:
             with one_blas_thread(), together() as batch:
                 batch.edited += self._edited

@@ -6,10 +6,12 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterString,
+    QgsProject,
 )
 
 from ..bedsim_plugin.engine.analysis.ensemble_statistics import LEVEL, PERCENTS
@@ -21,6 +23,7 @@ from ..bedsim_plugin.formats.ensembles.statistics import (
     write_statistics,
 )
 from ..bedsim_plugin.layers import styles
+from ..bedsim_plugin.layers.compat import plain
 from . import parameters as p
 from .base import Algorithm
 from .run import Run
@@ -42,6 +45,9 @@ class EnsembleStatistics(Algorithm):
 
     With an ice surface it also gives the thickness of the ice, and its volume and volume above
     flotation on the whole grid and in each region.
+
+    If you name no output, the four maps go to temporary files. So do the thickness and the
+    volumes, if you give an ice surface and name neither.
     """
 
     title = "Ensemble statistics"
@@ -74,6 +80,17 @@ class EnsembleStatistics(Algorithm):
             p.raster_output("Ice thickness", OUTPUTS["thickness"], "THICKNESS"),
             p.file_output("Ice volumes", _TABLE_FILTER, VOLUMES_HELP, "VOLUMES"),
         ]
+
+    def completed(self, parameters: dict[str, Any], project: QgsProject | None) -> dict[str, Any]:
+        def given(*names: str) -> bool:
+            return any(plain(parameters.get(name)) for name in names)
+
+        maps, ice = [name.upper() for name in _LAYERS], ["THICKNESS", "VOLUMES"]
+        wanted = [] if given(*maps, *ice) else maps
+        if given("ICE_SURFACE", "REGIONS") and not given(*ice):
+            wanted = wanted + ice
+        temporary = QgsProcessingOutputLayerDefinition(QgsProcessing.TEMPORARY_OUTPUT, project)
+        return parameters | dict.fromkeys(wanted, temporary)
 
     def execute(self, run: Run) -> None:
         ensemble = [run.raster_path("ENSEMBLE")] if run.given("ENSEMBLE") else []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterExtent, QgsProcessingParameterString
 
+from ..bedsim_plugin.engine.core.grid import Grid
 from ..bedsim_plugin.engine.validation.survey_design import (
     METHOD_SETTINGS,
     SPACINGS,
@@ -25,6 +26,9 @@ from .base import Algorithm
 from .outputs import SCORES_FILTER
 from .run import Run
 
+_USUAL_LINES_ACROSS = 4, 8, 16
+_LEAST_CELLS_APART = 5
+
 
 class SurveyDesign(Algorithm):
     """Flies planned lines or a set of spacings over a DEM, and scores the beds they would give.
@@ -33,7 +37,7 @@ class SurveyDesign(Algorithm):
     is one simulation, and gives the error, spread and coverage against its line kilometres.
 
     Existing tracks are scored alone, and added to every plan. Their heights too are read from
-    the DEM.
+    the DEM. With neither spacings nor planned lines, it tries about 4, 8 and 16 lines across.
     """
 
     title = "Survey design"
@@ -63,12 +67,14 @@ class SurveyDesign(Algorithm):
         path, band = run.outputs.file(), run.options({"band": DEM_BAND})
         dem = read_dem(run.raster_path("DEM"), run.crs(), run.progress, **band)
         crs = dem.grid.crs
+        extent = run.extent(crs)
         design = design_survey(
             dem,
-            spacings=run.text("SPACINGS"),
+            spacings=run.text("SPACINGS")
+            or ([] if run.given("LINES") else _usual_spacings(dem.grid, extent)),
             plans=read_plans(run.layer("LINES"), crs, run.progress) if run.given("LINES") else None,
             tracks=run.tracks(until=0.05, crs=crs) if run.given("TRACKS") else None,
-            extent=run.extent(crs),
+            extent=extent,
             progress=run.progress.part(0.05, 1),
             **run.inputs(crs),
             **run.settings | run.options(DesignOptions.table()),
@@ -79,3 +85,10 @@ class SurveyDesign(Algorithm):
             from ..bedsim_plugin.reports.design_figure import write_design_figure
 
             write_design_figure(figure, design)
+
+
+def _usual_spacings(grid: Grid, extent: tuple[float, ...] | None) -> list[float]:
+    west, east, south, north = extent or grid.extent
+    across = min(east - west, north - south)
+    closest = _LEAST_CELLS_APART * grid.cell_size
+    return [float(f"{max(across / lines, closest):.2g}") for lines in _USUAL_LINES_ACROSS]

@@ -53,3 +53,11 @@ def test_thickness_and_volumes(run, files, tmp_path):
     np.testing.assert_allclose(read_bands(found["THICKNESS"])[0], 400 - BEDS.mean(axis=0), 1e-5)
     table = np.genfromtxt(found["VOLUMES"], delimiter=",", names=True)
     assert table["thickness_m_mean"] == pytest.approx(400 - BEDS.mean(), rel=1e-5)
+
+
+def test_an_ice_surface_alone_brings_the_thickness_and_the_volumes(run, files, tmp_path):
+    surface = tmp_path / "surface.tif"
+    write_raster(surface, square_grid(20), {"surface": np.full((20, 20), 400.0)}, {})
+    found = run("ensemblestatistics", MEMBERS=files, ICE_SURFACE=surface, MEAN="TEMPORARY_OUTPUT")
+    assert set(found) == {"MEAN", "THICKNESS", "VOLUMES"}
+    np.testing.assert_allclose(read_bands(found["THICKNESS"])[0], 400 - BEDS.mean(axis=0), 1e-5)
