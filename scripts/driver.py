@@ -20,9 +20,9 @@ from qgis.core import (
     QgsProject,
 )
 from qgis.PyQt.QtCore import QEvent, QMetaObject, QPoint, QPointF, Qt, QTimer
-from qgis.PyQt.QtGui import QMouseEvent, QWheelEvent
+from qgis.PyQt.QtGui import QKeySequence, QMouseEvent, QWheelEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QWidget
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMenu, QWidget
 
 # Where a script in the desktop leaves its files.
 OUTPUT = Path(os.environ.get("BEDSIM_OUTPUT", ""))
@@ -46,6 +46,15 @@ def move(widget: QWidget, pixel: QPoint, held: Qt.MouseButton = NO_BUTTON) -> No
     QApplication.sendEvent(widget, event)
 
 
+def _fail_at_a_question() -> None:
+    """A dialog of QGIS's own would wait for ever."""
+    dialog = QApplication.activeModalWidget()
+    if dialog and dialog.metaObject().className().startswith(("Qgs", "QMessageBox")):
+        dialog.grab().save(str(OUTPUT / "dialog.png"))
+        print(f'QGIS asks "{dialog.windowTitle()}", as dialog.png shows.', flush=True)
+        os._exit(1)
+
+
 def run_in_desktop(script: Callable[[], object]) -> None:
     """Run it once QGIS is up, and leave. Any Python error, in a slot too, makes the status 1."""
 
@@ -57,6 +66,8 @@ def run_in_desktop(script: Callable[[], object]) -> None:
 
         # QGIS catches the errors of loading and unloading a plugin, and shows them itself.
         sys.excepthook = qgis.utils.showException = record
+        watch = QTimer(interval=500, timeout=_fail_at_a_question)
+        watch.start()
         try:
             script()
         except Exception:
@@ -174,8 +185,22 @@ class Driver:
             (cure,) = (button for label, button in dialog.cures.items() if label.startswith(start))
             self.press(cure)
 
-    def press(self, button: QWidget) -> None:
+    def press(self, button: QWidget, settle: bool = True) -> None:
         QTest.mouseClick(button, LEFT)
+        if settle:
+            self.settle()
+
+    def keys(self, widget: QWidget, keys: str) -> None:
+        """Type a shortcut. A virtual screen has no window manager to make the window active."""
+        QApplication.setActiveWindow(widget.window())
+        widget.setFocus()
+        QTest.keySequence(widget, QKeySequence(keys))
+        self.settle()
+
+    def choose(self, menu: QMenu, text: str) -> None:
+        menu.aboutToShow.emit()
+        (action,) = (action for action in menu.actions() if action.text() == text)
+        action.trigger()
         self.settle()
 
     def mark(self, point: Any, half_width: float) -> None:

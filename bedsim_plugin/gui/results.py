@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsRasterLayer, QgsSingleBandPseudoColorRenderer
+from qgis.core import QgsRasterLayer, QgsSingleBandPseudoColorRenderer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..engine.core.errors import BedSimError
@@ -14,15 +14,20 @@ from ..engine.core.progress import Progress
 from ..engine.execution.runs import prepare
 from ..formats.ensembles.beds import write_ensemble, write_surface
 from ..formats.ensembles.statistics import write_statistics
+from ..formats.placing.atomic import together
+from ..formats.vectors.interpretation import write_interpretation
 from ..layers import styles
+from ..layers.ensembles import is_ensemble
 from ..layers.rasters import raster_source
+from .late_report import fit_again
 from .project import layers as project_layers
 from .project.run_inputs import RunInputs
-from .project.workspace import Workspace
+from .project.workspace import GIVEN_ROLES, Workspace
 from .tasks import collecting_warnings
 
 # Properties of layers: an ensemble's warnings, and the ensemble and role of a layer made from it.
 _WARNINGS, _PART_OF = "bedsim/warnings", "bedsim/part_of"
+_REPORT, _INTERPRETATION = "report.html", "interpretation.gpkg"
 _STYLES = {
     "shading": ("Hillshade", styles.hillshade_raster),
     "spread": ("Spread", styles.magnitude_raster),
@@ -60,8 +65,20 @@ class Results(QObject):
     @property
     def report(self) -> Path | None:
         layer = self._workspace.layer("ensemble")
-        path = layer and _beside(Path(layer.source()), "report.html")
+        path = layer and _beside(Path(layer.source()), _REPORT)
         return path if path and path.is_file() else None
+
+    @property
+    def lacks_report(self) -> bool:
+        """Whether the chosen ensemble is a run of the dock with no report, and none on the way."""
+        layer = self._workspace.layer("ensemble")
+        if layer is None or self.report is not None:
+            return False
+        beds = Path(layer.source())
+        is_run = (
+            layer.customProperty(_WARNINGS) is not None or _beside(beds, _INTERPRETATION).is_file()
+        )
+        return is_run and not self._workspace.tasks.running(f"report {beds}")
 
     @property
     def spread_shown(self) -> bool:
@@ -80,26 +97,48 @@ class Results(QObject):
             progress, warnings = collecting_warnings(heard)
             given = {**inputs.read(progress.part(0, 0.05)), **settings}
             made = prepare(inputs.survey.tracks, progress=progress.part(0.05, 0.5), **given)
-            write_ensemble(
-                beds, made.ensemble, std=files.get("spread"), progress=progress.part(0.5, 1)
-            )
-            write_surface(files["surface"], made.surface(progress))
+            with together():
+                write_ensemble(
+                    beds, made.ensemble, std=files.get("spread"), progress=progress.part(0.5, 1)
+                )
+                write_surface(files["surface"], made.surface(progress))
+                drawn = inputs.survey.tracks.crs, given["channels"], given["provinces"]
+                write_interpretation(_beside(beds, _INTERPRETATION), *drawn)
+                progress.pulse()
             return made, warnings
 
         def done(result: tuple[Any, list[str]]) -> None:
             self._load(files, *result)
-            self._write_report(_beside(beds, "report.html"), inputs, *result)
+            self._write_report(beds, inputs, *result)
 
         self._workspace.tasks.start("simulate", "simulating", work, done)
 
-    @staticmethod
-    def could_show(layer: QgsRasterLayer) -> bool:
-        """A file of several bands that is no hillshade or picture, or a run of one bed."""
-        if not layer.isValid() or layer.providerType() != "gdal" or layer.renderer() is None:
-            return False
-        is_picture = layer.dataProvider().dataType(1) == Qgis.DataType.Byte
-        several = layer.bandCount() > 1 or layer.customProperty(_WARNINGS) is not None
-        return several and not is_picture and layer.renderer().type() != "hillshade"
+    def write_report(self) -> None:
+        """For the chosen ensemble, if its report was cut off."""
+        inputs = RunInputs.of(self._workspace)
+        beds = Path(self._workspace.layer("ensemble").source())
+
+        def fitted(heard: Progress) -> tuple[Any, list[str]]:
+            progress, warnings = collecting_warnings(heard)
+            return fit_again(beds, _beside(beds, _INTERPRETATION), inputs, progress), warnings
+
+        self._workspace.tasks.start(
+            f"report {beds}",
+            "fitting the run again",
+            fitted,
+            lambda result: self._write_report(beds, inputs, *result),
+        )
+
+    def ensembles(self) -> list[QgsRasterLayer]:
+        """Those of the project. A raster that is chosen as an input is none."""
+        workspace, chosen = self._workspace, self._workspace.layer("ensemble")
+        inputs = [layer for role in GIVEN_ROLES for layer in workspace.layers(role)]
+        return [
+            layer
+            for layer in workspace.project.mapLayers().values()
+            if layer is chosen
+            or (isinstance(layer, QgsRasterLayer) and layer not in inputs and is_ensemble(layer))
+        ]
 
     def choose(self, layer: QgsRasterLayer | None) -> None:
         """Show this ensemble in place of the one before, with whatever was made from it."""
@@ -184,12 +223,12 @@ class Results(QObject):
         self.choose(beds)
         self.finished.emit()
 
-    def _write_report(self, path: Path, inputs: RunInputs, made: Any, warnings: list[str]) -> None:
+    def _write_report(self, beds: Path, inputs: RunInputs, made: Any, warnings: list[str]) -> None:
         from ..reports.run_report import write_report
 
         def work(progress: Progress) -> None:
             write_report(
-                path,
+                _beside(beds, _REPORT),
                 made,
                 sources=inputs.names,
                 warnings=warnings,
@@ -197,7 +236,7 @@ class Results(QObject):
             )
 
         self._workspace.tasks.start(
-            f"report {path}", "writing the report", work, lambda _: self.changed.emit()
+            f"report {beds}", "writing the report", work, lambda _: self.changed.emit()
         )
 
 

@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtWidgets import QAction, QComboBox, QMenu, QToolButton
 
 from ..layers.manual import open_manual
+from . import shortcuts
 from .map import tools as map_tools
 from .map.profile_link import ProfileTool
 from .suggestions import Suggestions
@@ -45,7 +46,11 @@ class Toolbar(QObject):
                 commands.new_interpretation,
             )
         )
-        add(self._action("save", "mActionSaveEdits", "Save interpretation", self._bench.edits.save))
+        add(
+            self._action(
+                "save", "mActionSaveEdits", "Save interpretation", self._bench.safekeeping.save
+            )
+        )
         add(
             self._action(
                 "undo",
@@ -54,7 +59,14 @@ class Toolbar(QObject):
                 self._bench.history.undo,
             )
         )
-        add(self._action("redo", "mActionRedo", "Redo", self._bench.history.redo))
+        add(
+            self._action(
+                "redo",
+                "mActionRedo",
+                "Redo, in any layer of the interpretation",
+                self._bench.history.redo,
+            )
+        )
         self._bar.addSeparator()
         self._add_tools()
         self._bar.addSeparator()
@@ -69,8 +81,12 @@ class Toolbar(QObject):
         add(self.actions["help"])
         for action in self.actions.values():
             self._iface.addPluginToMenu(_MENU, action)
+        self._add_keys_for_buttons()
+        shortcuts.register(self.actions)
+        self._bench.window.addActions(list(self.actions.values()))
 
     def close(self) -> None:
+        shortcuts.unregister(self.actions.values())
         for tool in self.tools.values():
             self._canvas.unsetMapTool(tool)
             if hasattr(tool, "close"):
@@ -102,7 +118,7 @@ class Toolbar(QObject):
             action.triggered.connect(lambda _, action=action: action.setChecked(True))
             tool.setAction(action)
             self._bar.addAction(action)
-        self.tools["line"].show_line = self._bench.profile.show_drawn_line
+        self.tools["line"].show_line = self._bench.profile.drawn_lines.add
         self.province_name = QComboBox(editable=True, toolTip="Name of the next province")
         self.province_name.addItems(["lowland", "highland"])
         self.province_name.setMinimumContentsLength(9)
@@ -129,6 +145,20 @@ class Toolbar(QObject):
             self._action("divide", "province", "Suggest provinces", suggestions.provinces)
         )
         self._bar.addWidget(suggest)
+
+    def _add_keys_for_buttons(self) -> None:
+        """These actions are in no menu. They are there to have shortcuts."""
+        profile, radar = self._bench.profile, self._bench.radar_tab
+        for name, text, button in (
+            ("window", "Profile in a window of its own", profile.own_window),
+            ("previous", "Profile of the previous track", profile.previous),
+            ("next", "Profile of the next track", profile.next),
+            ("above", "Profile of the line to the left", profile.above),
+            ("below", "Profile of the line to the right", profile.below),
+            ("pick", "Pick the bed on a radargram", radar.pick),
+            ("reject", "Reject picks in the profile", radar.reject),
+        ):
+            self._iface.mainWindow().addAction(self._action(name, "bedsim", text, button.click))
 
     def _action(self, name: str, picture: str, text: str, run: Callable[[], object]) -> QAction:
         def triggered() -> None:

@@ -24,10 +24,12 @@ from .map.quick_look import QuickLooks
 from .messages import Messages
 from .profile.bed_picker import BedPicker
 from .profile.panel import ProfilePanel
+from .profile.window import ProfileWindow
 from .project import layers as project_layers
 from .project.edits import Edits
 from .project.history import History
 from .project.radar_library import RadarLibrary
+from .project.safekeeping import Safekeeping
 from .project.workspace import Workspace
 from .results import Results
 from .tabs.channel import ChannelTab
@@ -55,6 +57,7 @@ class Workbench(QObject):
         self.library, self.results = RadarLibrary(self.workspace), Results(self.workspace)
         self.edits = Edits(self.workspace, iface)
         self.history = History(self.workspace, iface)
+        self.safekeeping = Safekeeping(self.workspace, self.messages)
         self.commands = Commands(iface, self.workspace, self.library, self.messages)
         self.track_overlay = TrackOverlay(self._canvas)
         self._connections = Connections()
@@ -66,10 +69,17 @@ class Workbench(QObject):
 
     def unload(self) -> None:
         self._connections.clear()
-        for watched in self._canvas, self.dock:
+        for watched in self._canvas, self.dock, self.window:
             watched.removeEventFilter(self.history)
         self.results_tab.disconnect_project()
-        for part in self.commands, self.history, self.edits, self.quick_look, self.workspace:
+        for part in (
+            self.commands,
+            self.history,
+            self.edits,
+            self.safekeeping,
+            self.quick_look,
+            self.workspace,
+        ):
             part.close()
         self.tasks.close()
         self.toolbar.close()
@@ -79,7 +89,7 @@ class Workbench(QObject):
         markers.remove(self.track_overlay)
         self.dock.blockSignals(True)
         self._iface.removeDockWidget(self.dock)
-        for widget in self.dock, self:
+        for widget in self.dock, self.window, self:
             sip.delete(widget)
 
     def _build_dock(self) -> None:
@@ -110,7 +120,7 @@ class Workbench(QObject):
         self.tabs.setMinimumWidth(
             max(tab.minimumSizeHint().width() for tab in self._pages) + _SCROLL_BAR_PIXELS
         )
-        splitter = QSplitter(childrenCollapsible=False)
+        splitter = self._splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(self.tabs)
         splitter.addWidget(self.profile)
         splitter.setStretchFactor(1, 1)
@@ -120,8 +130,25 @@ class Workbench(QObject):
         self._iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.dock)
         self.dock.hide()
         self.dock.opened.connect(self._leave_room_for_the_map)
-        for watched in self._canvas, self.dock:
+        self._dock_sizes: list[int] = []
+        self.window = ProfileWindow(self._iface.mainWindow())
+        for watched in self._canvas, self.dock, self.window:
             watched.installEventFilter(self.history)
+
+    def _move_profile(self, out: bool) -> None:
+        """The radar's controls go with it, since its window may cover the dock."""
+        page = self._pages[self.radar_tab]
+        self.radar_tab.lay_out(in_one_row=out)
+        self.tabs.setTabVisible(page, not out)
+        if out:
+            self._dock_sizes = self._splitter.sizes()
+            self.window.show_with(self.tabs.widget(page).takeWidget(), self.profile)
+        else:
+            self.window.hide()
+            self.tabs.widget(page).setWidget(self.radar_tab)
+            self._splitter.addWidget(self.profile)
+            self._splitter.setSizes(self._dock_sizes)
+        self.profile.refresh()
 
     def _leave_room_for_the_map(self) -> None:
         """Once: the forms' own wishes would fill a small screen, and later it is the user's."""
@@ -142,6 +169,8 @@ class Workbench(QObject):
         self.workspace.unreadable.connect(self._unreadable)
         self.commands.opened = self._opened
         self.actions["look"].toggled.connect(self._show_overlays)
+        self.profile.own_window.toggled.connect(self._move_profile)
+        self.window.closed.connect(lambda: self.profile.own_window.setChecked(False))
         self.results.finished.connect(self._finished)
         self.proposals_tab.changed.connect(self._proposed)
         self.channel_tab.previewed.connect(self._previewed)
@@ -202,7 +231,9 @@ class Workbench(QObject):
         if (tracks := self.workspace.tracks) is not None:
             self.layers_tab.draw_tracks.setChecked(True)
             # QGIS keeps its welcome page up until it hears this, which a hidden layer never sends.
-            self._canvas.layersChanged.emit()
+            # It also marks the project as changed.
+            if not self._canvas.isVisible():
+                self._canvas.layersChanged.emit()
             if (layer := self.workspace.layer("tracks")) is not None:
                 set_survey_scale(layer, *elevation_range(tracks))
         if self.workspace.index is not None and self.dock.isVisible():

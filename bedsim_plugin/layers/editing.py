@@ -19,6 +19,7 @@ from qgis.core import (
 from ..engine.core.errors import BedSimError
 from ..formats.vectors.records import Records
 from .compat import make_field
+from .keys import key_field, next_key
 
 
 @contextmanager
@@ -68,7 +69,9 @@ def set_values(layer: QgsVectorLayer, feature: int, records: Records) -> None:
 def _add(layer: QgsVectorLayer, records: Records) -> None:
     source = QgsCoordinateReferenceSystem(records.crs)
     transform = QgsCoordinateTransform(source, layer.crs(), QgsProject.instance())
-    features = []
+    features: list[QgsVectorLayerUtils.QgsFeatureData] = []
+    key = key_field(layer)
+    first_key = 0 if key is None else next_key(layer, key)
     for wkb, values in records.rows:
         attributes = {}
         for (name, kind), value in zip(records.fields.items(), values):
@@ -83,7 +86,9 @@ def _add(layer: QgsVectorLayer, records: Records) -> None:
             raise BedSimError(
                 f'That place lies outside the CRS of layer "{layer.name()}".'
             ) from error
-        parts = geometry.coerceToType(layer.wkbType())
-        features += [QgsVectorLayerUtils.QgsFeatureData(part, attributes) for part in parts]
+        for part in geometry.coerceToType(layer.wkbType()):
+            if key is not None:
+                attributes[key] = first_key + len(features)
+            features.append(QgsVectorLayerUtils.QgsFeatureData(part, attributes))
     if features and not layer.addFeatures(QgsVectorLayerUtils.createFeatures(layer, features)):
         raise BedSimError(f'Features cannot be added to layer "{layer.name()}".')

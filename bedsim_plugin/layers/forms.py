@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsEditorWidgetSetup, QgsFieldConstraints, QgsVectorLayer
 
 CHANNEL_FIELD_HELP = {
+    "width": "The full width of a channel that has no edges, in metres.",
     "probability": "The share of members that have the channel, from 0 to 1. Empty: all.",
     "position_error": "How far its course wanders between the tracks, in metres. Empty: 0.",
 }

@@ -27,3 +27,20 @@ def test_a_run_with_an_ice_surface_gets_its_report(tmp_path):
 
 def test_the_toolbox_survives_a_reload_and_a_newer_zip(dist, tmp_path):
     desktop("reload_and_upgrade.py", tmp_path, BEDSIM_ZIP=str(next(dist.glob("*.zip"))))
+
+
+def test_work_goes_on_after_saving_closing_and_moving_the_project(tmp_path):
+    desktop("save_move_and_reopen.py", tmp_path)
+
+
+def test_unsaved_edits_come_back_after_a_crash(tmp_path):
+    desktop("crash.py", tmp_path, status=9)
+    desktop("crash.py", tmp_path)
+
+
+def test_the_profile_has_a_window_and_the_tools_have_keys(tmp_path):
+    desktop("window_and_keys.py", tmp_path)
+
+
+def test_a_random_walk_raises_no_error_and_loses_no_saved_edit(tmp_path):
+    desktop("random_walk.py", tmp_path, BEDSIM_SECONDS="900")

@@ -10,6 +10,7 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtTest import QTest
 from support import CRS, meander, valley_survey, write_plain_raster
 
+import bedsim
 from bedsim.bedsim_plugin.engine.example.echoes import synthetic_radargram
 from bedsim.bedsim_plugin.engine.interpretation.transect import Transect
 from bedsim.bedsim_plugin.formats.radargrams.files import write_radargram
@@ -73,7 +74,7 @@ def test_picks_are_corrected_and_rejected_for_the_engine_and_undone(desk):
 @pytest.mark.slow
 def test_picks_on_a_radargram_alone_make_a_survey_and_a_figure(desk):
     desk.project.clear()
-    desk.workspace.remember("folder", str(desk.folder))
+    desk.workspace.choose_folder(desk.folder)
     line = Transect.of(SURVEY.tracks, 6)
     attach(desk, line)
     pick(desk, line, [500, 6000, 11_000])
@@ -182,3 +183,45 @@ def test_proposals_are_decided_one_by_one_and_never_stack(desk):
     repeats = [text for n in range(listed.count()) if "repeats" in (text := listed.item(n).text())]
     assert len(repeats) == 1
     assert '"copy 1"' in repeats[0]
+
+
+def test_a_proposal_shows_its_floor_and_sill_and_belongs_to_its_tracks(desk):
+    tab, valley = desk.bench.proposals_tab, SURVEY.channels[0]
+    # Out of the valley and back into it, over a track on the high ground.
+    detour = [(1050, meander(1050)), (3050, meander(3050) + 2000), (5050, meander(5050))]
+    tab.offer([valley, bedsim.Channel("", np.array(detour), width=600)])
+    desk.user.settle()
+    assert tab.plot.sill.height < 40
+    assert np.nanmax(tab.plot.floor.get_ydata()) < 0
+    QTest.keyClick(tab.table, Qt.Key.Key_Down)
+    desk.user.settle()
+    assert tab.plot.sill.height > 150
+    assert desk.workspace.drawn.lines == []
+
+    tracks = desk.workspace.layer("tracks")
+    for layer, count in (desk.project.addMapLayer(tracks.clone()), 0), (tracks, 2):
+        desk.workspace.choose("tracks", layer)
+        desk.user.settle()
+        assert len(tab.pending) == count
+
+
+def test_a_width_typed_in_the_channel_tab_cures_its_warning(desk):
+    tab = desk.bench.channel_tab
+    desk.bench.edits.trace_center(SURVEY.channels[0].center)
+    desk.user.settle()
+    assert "no width" in tab.faults.item(0).text()
+    QTest.keyClicks(tab.values["width"], "900\r")
+    desk.user.settle()
+    assert [line.width for line in desk.workspace.drawn.lines] == [900]
+    assert tab.faults.count() == 0
+
+
+def test_drawn_lines_are_listed_and_forgotten(desk):
+    lines = desk.bench.profile.drawn_lines
+    for y in 2000, 4000:
+        lines.add(np.array([[500.0, y], [6000, y]]))
+    desk.user.choose(lines.menu(), "Drawn line 1")
+    assert set(desk.bench.profile.line.y) == {2000}
+    desk.user.choose(lines.menu().actions()[-1].menu(), "Drawn line 1")
+    lines.menu().aboutToShow.emit()
+    assert [action.text() for action in lines.menu().actions()] == ["Drawn line 2", "Forget"]

@@ -9,6 +9,7 @@ from support import CRS, meander, read_bands, valley_survey, write_plain_raster
 
 import bedsim
 from bedsim.bedsim_plugin.formats.inputs import SOURCES
+from bedsim.bedsim_plugin.formats.rasters.files import write_raster
 from bedsim.bedsim_plugin.layers import manual
 
 SURVEY = valley_survey()
@@ -198,3 +199,38 @@ def test_the_manual_becomes_pages_with_working_anchors(qapp):
     page = manual.as_html("# Top\n\n## 1. Import tracks\n\nSee [it](method.md#steps).\n")
     assert '<h2 id="1-import-tracks">' in page
     assert 'href="method.html#steps"' in page
+
+
+def test_results_lists_only_ensembles(desk):
+    beds = bedsim.simulate(SURVEY.tracks, cell_size=400, realizations=2)
+    bedsim.write_ensemble(desk.folder / "ours.tif", beds)
+    bedsim.write_statistics(desk.folder / "ours.tif", quantiles=desk.folder / "quantiles.tif")
+    write_raster(
+        desk.folder / "flow.tif", SURVEY.grid, dict.fromkeys(("vx", "vy", "v"), SURVEY.bed), {}
+    )
+    for name in "ours", "quantiles", "flow":
+        desk.project.addMapLayer(QgsRasterLayer(str(desk.folder / f"{name}.tif"), name))
+    add_raster(desk, "two components", [SURVEY.bed] * 2)
+    add_raster(desk, "theirs", [SURVEY.bed] * 3)
+    desk.workspace.choose("velocity", add_raster(desk, "an input", [SURVEY.bed] * 3))
+    box = desk.bench.results_tab.ensembles
+    assert {box.itemText(n) for n in range(1, box.count())} == {"ours", "theirs"}
+
+
+@pytest.mark.slow
+def test_a_late_report_is_refused_while_the_layers_give_other_beds(desk):
+    from driver import wait_until
+
+    bench, button = desk.bench, desk.bench.results_tab.report
+    bench.simulate_tab.values["realizations"].setValue(2)
+    desk.user.trigger("simulate")
+    bench.tasks.cancel()
+    for layer in add_raster(desk, "other", [SURVEY.bed]), None:
+        assert bench.results.report is None
+        desk.workspace.choose("background", layer)
+        button.click()
+        assert not button.isEnabled()
+        wait_until(button.isEnabled)
+        wait_until(lambda: not bench.tasks.kinds)
+    assert "do not give the beds of bed_ensemble_1.tif" in desk.window.said()
+    assert "2 realizations" in bench.results.report.read_text()

@@ -208,7 +208,7 @@ class LinkTool(_ClickTool):
 
 
 class LineTool(_ClickTool):
-    """Draws a line for the profile, and stores nothing."""
+    """Draws a line for the profile, which is in no layer."""
 
     role = ""
     show_line: Callable[[Array], None]

@@ -22,6 +22,7 @@ from .plots import label_distances, literal
 from .scene import Scene
 
 FIGURE_FILTER = "PNG (*.png);;PDF (*.pdf);;SVG (*.svg)"
+PICKS_ON_ECHOES = "#e41a1c"
 _ENSEMBLE, _SECTION, _CROSSING, _NEIGHBOUR = "#e66101", "#00a087", "#7a3fb0", "#4a6480"
 _CURVES: dict[str, dict[str, Any]] = {
     shown.SURFACE: {"color": "#35a9d6"},
@@ -152,7 +153,7 @@ def _stack(axes: Axes, scene: Scene, start: float, end: float) -> list[Artist]:
 
 def _picks(axes: Axes, scene: Scene) -> list[Artist]:
     distance, z = scene.picks.bed.with_gaps(scene.longest_step)
-    colour, width = ("#e41a1c", 0.7) if scene.echoes else ("black", 1)
+    colour, width = (PICKS_ON_ECHOES, 0.7) if scene.echoes else ("black", 1)
     artists = axes.plot(distance, scene.levels(distance, z), color=colour, lw=width)
     crossed = np.array(scene.crossings).reshape(-1, 3).T[:2]
     dots: list[tuple[Any, dict[str, Any]]] = [

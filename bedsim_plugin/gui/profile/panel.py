@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QFileDialog, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QToolButton, QVBoxLayout, QWidget
 
 from ...engine.core.arrays import Array
 from ...engine.core.errors import BedSimError
@@ -28,11 +28,13 @@ from ..project.edits import Edits
 from ..project.radar_library import RadarLibrary
 from ..project.workspace import Workspace
 from ..results import Results
-from ..widgets import button, narrow_combo, row, shrinking_label
+from ..widgets import button, icon, narrow_combo, row, shrinking_label
 from . import scene as shown
 from .content import ProfileContent
 from .drawing import FIGURE_FILTER, save_figure
+from .drawn_lines import DrawnLines
 from .plot import ProfilePlot
+from .trace import TraceView
 
 _HINTS = {
     "mark": "Drag to mark a cross-section. Wheel zooms (Ctrl: vertically), right-drag pans.",
@@ -66,7 +68,10 @@ class ProfilePanel(QWidget):
         self._view = EchoView()
         self._crossings: list[neighbours.Crossing] = []
         self.plot, self.content = ProfilePlot(), ProfileContent(workspace, results)
+        self.trace, self.drawn_lines = TraceView(self.plot), DrawnLines(workspace)
         self._build()
+        self.drawn_lines.chosen.connect(self._show_drawn_line)
+        self.line_changed.connect(self.trace.forget)
         self.plot.marked.connect(self._mark)
         self.plot.deleted.connect(self._delete)
         self.plot.pointed.connect(self._read_out)
@@ -91,7 +96,9 @@ class ProfilePanel(QWidget):
         self.flip = button(
             "flip", "Flip the profile", lambda: self.plot.set_flipped(self.flip.isChecked())
         )
-        for switch in self.stack, self.flip:
+        self.own_window = QToolButton(toolTip="Profile in a window of its own", autoRaise=True)
+        self.own_window.setIcon(icon("mActionNewMap"))
+        for switch in self.stack, self.flip, self.own_window:
             switch.setCheckable(True)
         whole = button("mActionZoomFullExtent", "Whole track (or double-click)", self.plot.zoom_out)
         self.export = button("mActionSaveMapAsImage", "Save this view as a figure", self._export)
@@ -105,9 +112,13 @@ class ProfilePanel(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
         moving = self.previous, self.next, self.above, self.below, self.stack, self.flip, whole
-        layout.addLayout(top := row(*moving, self.tracks, self.content, self.export, self.delete))
+        others = self.drawn_lines, self.content, self.export, self.delete, self.own_window
+        layout.addLayout(top := row(*moving, self.tracks, *others))
         top.setStretchFactor(self.tracks, 1)
-        layout.addWidget(self.plot, 1)
+        layout.addLayout(plots := row(self.plot, self.trace), 1)
+        plots.setSpacing(0)
+        self.plot.viewed.connect(self._show_trace)
+        self.trace.hide()
         layout.addWidget(self.status)
 
     def show_tracks(self, tracks: list[int], near: Array | None = None) -> None:
@@ -131,12 +142,6 @@ class ProfilePanel(QWidget):
             self._show(line, found[0].crs, [(found[0], placement)])
 
         self._library.fetch([path], show)
-
-    def show_drawn_line(self, points: Array) -> None:
-        self._list_only("Drawn line")
-        self._show(Transect.through(points), self._workspace.crs)
-        for name in shown.ENVELOPE, shown.MEMBERS:
-            self.content.switches[name].setChecked(True)
 
     def set_echo_view(self, view: EchoView) -> None:
         self._view = view
@@ -174,6 +179,17 @@ class ProfilePanel(QWidget):
             not self.content.wants(shown.PICKS),
         )
         self.plot.show_scene(scene)
+
+    def _show_drawn_line(self, name: str, points: Array) -> None:
+        self._list_only(name)
+        self._show(Transect.through(points), self._workspace.crs)
+        for curve in shown.ENVELOPE, shown.MEMBERS:
+            self.content.switches[curve].setChecked(True)
+
+    def _show_trace(self) -> None:
+        """The dock has no room for it."""
+        scene = self.plot.scene
+        self.trace.setVisible(self.own_window.isChecked() and bool(scene and scene.echoes))
 
     def _name(self, track: int) -> str:
         flight = neighbours.flight_of(self._workspace.survey, track)

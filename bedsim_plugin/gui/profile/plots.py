@@ -11,7 +11,8 @@ from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-_LEFT, _BOTTOM, _RIGHT, _TOP = 64, 36, 10, 8
+_LEFT_MARGIN, _RIGHT_MARGIN = 64, 10
+BOTTOM_MARGIN, TOP_MARGIN = 36, 8
 
 
 class DistancePlot(FigureCanvasQTAgg):
@@ -26,8 +27,11 @@ class DistancePlot(FigureCanvasQTAgg):
     def resizeEvent(self, event: QResizeEvent) -> None:
         # A layout engine would double the time of each redraw.
         width, height = max(event.size().width(), 100), max(event.size().height(), 60)
-        inner = 1 - (_LEFT + _RIGHT) / width, 1 - (_BOTTOM + _TOP) / height
-        self.axes.set_position((_LEFT / width, _BOTTOM / height, *inner))
+        inner = (
+            1 - (_LEFT_MARGIN + _RIGHT_MARGIN) / width,
+            1 - (BOTTOM_MARGIN + TOP_MARGIN) / height,
+        )
+        self.axes.set_position((_LEFT_MARGIN / width, BOTTOM_MARGIN / height, *inner))
         super().resizeEvent(event)
 
 

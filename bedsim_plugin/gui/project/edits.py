@@ -28,7 +28,7 @@ from ...layers import editing, styles
 from ...layers.sources import snapshot
 from ..connections import Connections
 from . import layers as project_layers
-from .workspace import DRAWN_ROLES, Workspace
+from .workspace import Workspace
 
 
 class Edits:
@@ -89,7 +89,7 @@ class Edits:
                 layer.changeAttributeValue(feature, layer.fields().lookupField("channel"), new_name)
 
     def set_channel_value(self, name: str, field: str, value: float | None) -> None:
-        """Give all of a channel's lines its probability or position error."""
+        """Give all of a channel's lines its width, probability or position error."""
         given: dict[str, Any] = {field: value}
         # A channel refuses a value that is out of range.
         Channel(name, np.eye(2), **given)
@@ -110,11 +110,6 @@ class Edits:
     def add_provinces(self, provinces: Provinces) -> None:
         self._change("provinces", "Add province", province_records(provinces, self._workspace.crs))
         styles.add_new_provinces(self._workspace.layer("provinces"))
-
-    def save(self) -> None:
-        for layer in map(self._workspace.layer, DRAWN_ROLES):
-            if layer is not None and layer.isEditable() and not layer.commitChanges(False):
-                raise BedSimError(f'Cannot save "{layer.name()}": {" ".join(layer.commitErrors())}')
 
     def _watch_sections(self, role: str) -> None:
         if role == "sections":

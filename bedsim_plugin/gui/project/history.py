@@ -55,6 +55,7 @@ class History(QObject):
     def _watch(self) -> None:
         self._watching.clear()
         for layer in self._layers():
+            self._watching.hold(layer)
             self._watching.add(layer.editCommandEnded, partial(self._record, layer))
 
     def _record(self, layer: Any) -> None:

@@ -51,8 +51,12 @@ def create_interpretation(path: Path, crs: str) -> None:
 
 def load_interpretation(workspace: Workspace, path: Path) -> None:
     for role, table, name, style in _INTERPRETATION:
+        source = f"{path}|layername={table}"
+        # A second layer of one table would have an edit buffer of its own.
+        loaded = (one for one in workspace.project.mapLayers().values() if one.source() == source)
+        layer = next(loaded, None)
         workspace.choose(
-            role, _add_on_top(QgsVectorLayer(f"{path}|layername={table}", name), style)
+            role, _add_on_top(QgsVectorLayer(source, name), style) if layer is None else layer
         )
     styles.add_new_provinces(workspace.layer("provinces"))
 

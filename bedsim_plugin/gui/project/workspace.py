@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -66,6 +67,7 @@ class Workspace(QObject):
         self.tasks, self.project = tasks, QgsProject.instance()
         self.index: TrackIndex | None = None
         self._ids: dict[str, str] = {}
+        self._folder: Path | None = None
         self._drawn: Drawn | None = None
         self._revisions: dict[str, tuple[Revisions, Array]] = {}
         self._revised: RevisedSurvey | None = None
@@ -73,6 +75,7 @@ class Workspace(QObject):
         self._announce, self._reread = self._timer(self.edited.emit), self._timer(self._read_survey)
         watch = self._watching["project"].add
         watch(self.project.readProject, lambda _: self.restore())
+        watch(self.project.writeProject, lambda _: self._store_relative_folder())
         watch(self.project.cleared, self.restore)
         watch(self.project.layersWillBeRemoved["QStringList"], self._forget)
 
@@ -88,6 +91,8 @@ class Workspace(QObject):
         later = self.project.readNumEntry(SCOPE, "format", FORMAT_VERSION)[0] > FORMAT_VERSION
         if later:
             self.tasks.failed.emit("This project was saved by a later BedSim. Update the plugin.")
+        folder = self.project.readEntry(SCOPE, "folder")[0]
+        self._folder = Path(self.project.readPath(folder)) if folder else None
         for role in _ROLES:
             self._use(role, "" if later else self.project.readEntry(SCOPE, f"layers/{role}")[0])
         self.restored.emit()
@@ -95,6 +100,22 @@ class Workspace(QObject):
     def remember(self, key: str, value: Any) -> None:
         self.project.writeEntry(SCOPE, "format", FORMAT_VERSION)
         self.project.writeEntry(SCOPE, key, value)
+
+    def keep(self, key: str, value: Any) -> None:
+        """Keep plain data with the project. Places in it are in the survey's CRS."""
+        self.remember(key, json.dumps({"format": FORMAT_VERSION, "crs": self.crs, "value": value}))
+
+    def kept(self, key: str) -> Any:
+        """None unless it was kept in this format and for the CRS of the present survey."""
+        try:
+            entry = json.loads(self.project.readEntry(SCOPE, key)[0])
+        except ValueError:
+            return None
+        fits = self.index is not None and (entry["format"], entry["crs"]) == (
+            FORMAT_VERSION,
+            self.crs,
+        )
+        return entry["value"] if fits else None
 
     def choose(self, role: str, *layers: QgsMapLayer | None) -> None:
         """Only an input that takes many is given more than one."""
@@ -111,11 +132,13 @@ class Workspace(QObject):
     @property
     def folder(self) -> Path:
         """Where results go. It need not exist yet."""
-        if chosen := self.project.readEntry(SCOPE, "folder")[0]:
-            return Path(self.project.readPath(chosen))
-        return default_folder(
+        return self._folder or default_folder(
             self.project, [folder_of(self.layer(r)) for r in ("channels", "tracks")]
         )
+
+    def choose_folder(self, folder: Path | None) -> None:
+        self._folder = folder
+        self.remember("folder", str(folder or ""))
 
     def new_file(self, stem: str, suffix: str) -> Path:
         return unused_name(make_folder(self.folder), stem, suffix)
@@ -172,6 +195,11 @@ class Workspace(QObject):
                 self._drawn = Drawn(problem=str(error))
         return self._drawn
 
+    def _store_relative_folder(self) -> None:
+        """So that it moves with the project. Without the slash, QGIS would not read "." back."""
+        if self._folder is not None:
+            self.remember("folder", self.project.writePath(str(self._folder)) + "/")
+
     def _timer(self, slot: Any) -> QTimer:
         """Many signals come from one edit, and are answered once."""
         timer = QTimer(self)
@@ -185,6 +213,7 @@ class Workspace(QObject):
         self._watching[role].clear()
         layer, watch = self.layer(role), self._watching[role].add
         if layer is not None and role in ("tracks", *DRAWN_ROLES):
+            self._watching[role].hold(layer)
             changed = {"tracks": self._reread.start, "picks": self._picks_changed}.get(
                 role, self._invalidate
             )

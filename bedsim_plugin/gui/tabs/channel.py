@@ -22,12 +22,12 @@ from ...engine.core.errors import BedSimError
 from ...engine.interpretation.faults import Fault, check_interpretation
 from ...engine.interpretation.preview import Preview, preview_channel
 from ...layers.forms import CHANNEL_FIELD_HELP
-from ...palettes import CHANNEL, SEVERITIES
+from ...palettes import SEVERITIES
 from ..map import markers
 from ..map.frame import MapFrame
 from ..map.overlays import PREVIEW_HEIGHT, PreviewOverlay
 from ..messages import Messages
-from ..profile.plots import DistancePlot
+from ..profile.floor import FloorPlot
 from ..project.edits import Edits
 from ..project.workspace import Workspace
 from ..widgets import NumberEdit, button, icon, narrow_combo, row
@@ -63,17 +63,16 @@ class ChannelTab(QWidget):
             self._check,
             "Check all",
         )
-        self.plot = DistancePlot("channel")
-        (self._floor,) = self.plot.axes.plot([], [], color=CHANNEL, lw=1.2)
-        (self._picks,) = self.plot.axes.plot([], [], "ko", ms=3)
+        self.plot = FloorPlot()
         self.faults = QListWidget(wordWrap=True, toolTip="Click a fault to go there")
         self.faults.setMaximumHeight(48)
         self.faults.itemClicked.connect(self._go_to_fault)
         self.values = {
+            "width": NumberEdit("The width"),
             "probability": NumberEdit("The probability"),
             "position_error": NumberEdit("The position error"),
         }
-        for (field, box), unset in zip(self.values.items(), ("1", "0")):
+        for (field, box), unset in zip(self.values.items(), ("", "1", "0")):
             box.setPlaceholderText(unset)
             box.setToolTip(CHANNEL_FIELD_HELP[field])
             box.editingFinished.connect(partial(self._set_value, field))
@@ -82,9 +81,16 @@ class ChannelTab(QWidget):
         layout.setContentsMargins(4, 4, 4, 4)
         layout.addLayout(top := row(self.names, rename, self.delete, self.check))
         top.setStretch(0, 1)
-        probability, error = self.values.values()
+        width, probability, error = self.values.values()
         layout.addLayout(
-            row(QLabel("Probability"), probability, QLabel("Position error (m)"), error)
+            row(
+                QLabel("Width (m)"),
+                width,
+                QLabel("Probability"),
+                probability,
+                QLabel("Position error (m)"),
+                error,
+            )
         )
         layout.addWidget(self.plot, 1)
         layout.addWidget(self.faults)
@@ -170,15 +176,9 @@ class ChannelTab(QWidget):
         self.preview = preview
         self._list(preview.faults if preview else [])
         self.overlay.clear()
-        self.plot.axes.set_visible(False)
-        if preview and preview.grid and preview.bed is not None and preview.floor and preview.picks:
+        if preview and preview.grid and preview.bed is not None:
             self.overlay.show_bed(preview.grid, preview.bed, self._workspace.survey.tracks)
-            self._floor.set_data(preview.floor.distance, preview.floor.z)
-            self._picks.set_data(*preview.picks)
-            self.plot.axes.relim()
-            self.plot.axes.autoscale()
-            self.plot.axes.set_visible(True)
-        self.plot.draw_idle()
+        self.plot.show_floor(preview)
 
     def _list(self, faults: list[Fault]) -> None:
         self._faults = faults

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.gui import QgsRangeSlider
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QSlider, QWidget
+from qgis.PyQt.QtWidgets import QBoxLayout, QComboBox, QLabel, QSlider, QWidget
 
 from ...engine.interpretation.radargram import EchoView
 from ..commands import Commands
@@ -12,9 +12,10 @@ from ..messages import Messages
 from ..profile.bed_picker import BedPicker
 from ..profile.panel import ProfilePanel
 from ..project.radar_library import RadarLibrary
-from ..widgets import button, compact_form, narrow_combo, plain_label, row
+from ..widgets import button, narrow_combo, plain_label, row
 
 _MOST_GAIN_DB = 80
+_LEAST_SLIDER_PIXELS = 100
 # The upper limit matters most in its last percent.
 _STEPS_IN_PERCENT = 10
 
@@ -31,9 +32,11 @@ class RadarTab(QWidget):
         super().__init__()
         self._library, self._commands, self._messages = library, commands, messages
         self._panel, self._picker, self._was_signed = panel, picker, False
-        form = compact_form(self)
-        self._add_files(form)
-        self._add_view(form)
+        self._rows = QBoxLayout(QBoxLayout.Direction.TopToBottom, self)
+        self._rows.setContentsMargins(6, 4, 6, 4)
+        self._labels = QLabel("View"), QLabel("Gain"), QLabel("Colour limits")
+        self._add_files()
+        self._add_view()
         self.pick = button(
             "mActionToggleEditing",
             "Click along the bed's echo",
@@ -51,13 +54,24 @@ class RadarTab(QWidget):
         self.export = button(
             "mActionFileSaveAs", "Save the tracks with your picks and rejections", self._export
         )
-        form.addRow(row(self.pick, self.reject, None, self.export))
+        self._rows.addLayout(row(self.pick, self.reject, None, self.export))
+        self._rows.addStretch()
+        self.lay_out(in_one_row=False)
         library.changed.connect(self._list_radargrams)
         panel.line_changed.connect(self._line_changed)
         self._list_radargrams()
         self._line_changed()
 
-    def _add_files(self, form: QFormLayout) -> None:
+    def lay_out(self, in_one_row: bool) -> None:
+        """One row leaves the height of a window to the radargram."""
+        ways = QBoxLayout.Direction
+        self._rows.setDirection(ways.LeftToRight if in_one_row else ways.TopToBottom)
+        self._rows.setSpacing(12 if in_one_row else 3)
+        widest = max(label.sizeHint().width() for label in self._labels)
+        for label in self._labels:
+            label.setMinimumWidth(0 if in_one_row else widest)
+
+    def _add_files(self) -> None:
         commands = self._commands
         self.radargrams = narrow_combo("Choose one to see it along its own path")
         self.radargrams.activated.connect(self._show_chosen)
@@ -71,12 +85,12 @@ class RadarTab(QWidget):
         detach = button(
             "mActionRemove", "Detach all radargrams", lambda: self._library.set_sources([])
         )
-        form.addRow(
+        self._rows.addLayout(
             top := row(self.radargrams, self.attach_files, folder, self.import_picks, detach)
         )
         top.setStretch(0, 1)
 
-    def _add_view(self, form: QFormLayout) -> None:
+    def _add_view(self) -> None:
         self.axis = QComboBox(toolTip="The vertical axis")
         self.axis.addItems(["Elevation", "Time"])
         self.kind = QComboBox(
@@ -91,9 +105,12 @@ class RadarTab(QWidget):
         self.limits.setRange(*(round(_STEPS_IN_PERCENT * limit) for limit in EchoView().limits))
         self._gain_text = plain_label("0 dB")
         self._gain_text.setMinimumWidth(self.fontMetrics().horizontalAdvance("80 dB"))
-        form.addRow("View", row(self.kind, self.axis))
-        form.addRow("Gain", row(self.gain, self._gain_text))
-        form.addRow("Colour limits", self.limits)
+        controls = (self.kind, self.axis), (self.gain, self._gain_text), (self.limits,)
+        for label, widgets in zip(self._labels, controls):
+            self._rows.addLayout(line := row(label, *widgets))
+            line.setStretch(1, 1)
+        for slider in self.gain, self.limits:
+            slider.setMinimumWidth(_LEAST_SLIDER_PIXELS)
         for box in self.axis, self.kind:
             box.currentIndexChanged.connect(self._view_changed)
         self.gain.valueChanged.connect(self._view_changed)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import html
 from pathlib import Path
 
-from qgis.core import QgsRasterLayer
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem, QSlider, QWidget
@@ -42,7 +41,7 @@ class ResultsTab(QWidget):
         )
         self.spread.setCheckable(True)
         self.report = button(
-            "mIconHtml", "Open the run's report in the browser", self._open_report, "Report"
+            "mIconHtml", "The run's report, which opens in the browser", self._open_report, "Report"
         )
         self.warnings = QListWidget(wordWrap=True)
         self.warnings.setMinimumHeight(40)
@@ -52,7 +51,10 @@ class ResultsTab(QWidget):
         form.addRow("Realization", row(self.member, self._shown))
         form.addRow(self.warnings)
         results.changed.connect(self._update)
+        workspace.chosen.connect(self._update)
+        workspace.tasks.changed.connect(self._update_report)
         self._connections, project = Connections(), workspace.project
+        self._connections.hold(project.layerTreeRoot())
         for signal in (
             project.layersAdded,
             project.layersRemoved,
@@ -71,16 +73,24 @@ class ResultsTab(QWidget):
         self._update()
 
     def _open_report(self) -> None:
-        QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._results.report)))
+        with self._messages.reporting():
+            if self._results.lacks_report:
+                self._results.write_report()
+            elif (report := self._results.report) is not None:
+                QDesktopServices.openUrl(QUrl.fromLocalFile(str(report)))
+
+    def _update_report(self) -> None:
+        lacking = self._results.lacks_report
+        self.report.setText("Write report" if lacking else "Report")
+        self.report.setEnabled(lacking or self._results.report is not None)
 
     def _update(self) -> None:
         results, chosen = self._results, self._workspace.layer("ensemble")
         count, member = results.count, results.member
         self.ensembles.clear()
         self.ensembles.addItem("No ensemble", "")
-        for layer in self._workspace.project.mapLayers().values():
-            if layer is chosen or (isinstance(layer, QgsRasterLayer) and results.could_show(layer)):
-                self.ensembles.addItem(layer.name(), layer.id())
+        for layer in results.ensembles():
+            self.ensembles.addItem(layer.name(), layer.id())
         self.ensembles.setCurrentIndex(self.ensembles.findData(chosen.id() if chosen else ""))
         self.member.setEnabled(count > 1)
         self.member.blockSignals(True)
@@ -90,7 +100,7 @@ class ResultsTab(QWidget):
         self._shown.setText(f"{member} of {count}" if count else "")
         self.spread.setEnabled(count > 1)
         self.spread.setChecked(results.spread_shown)
-        self.report.setEnabled(results.report is not None)
+        self._update_report()
         self.warnings.clear()
         for text in results.warnings:
             self.warnings.addItem(QListWidgetItem(icon("mIconWarning"), text))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -122,7 +123,7 @@ class SimulateTab(QWidget):
         self.folder.blockSignals(False)
 
     def _folder_chosen(self, path: str) -> None:
-        self._workspace.remember("folder", path if os.path.isabs(path) else "")
+        self._workspace.choose_folder(Path(path) if os.path.isabs(path) else None)
 
     def _surveyed(self) -> None:
         tracks = self._workspace.tracks
