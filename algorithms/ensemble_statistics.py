@@ -15,6 +15,7 @@ from qgis.core import (
 )
 
 from ..bedsim_plugin.engine.analysis.ensemble_statistics import LEVEL, PERCENTS
+from ..bedsim_plugin.engine.core.intervals import QUANTILE_METHOD
 from ..bedsim_plugin.formats.ensembles.statistics import (
     OUTPUTS,
     REGIONS_HELP,
@@ -66,6 +67,7 @@ class EnsembleStatistics(Algorithm):
             p.optional(p.raster("ENSEMBLE", "Ensemble", "One band for each realization.")),
             p.described(members, "In place of the ensemble, or to add to it. All on one grid."),
             p.optional(p.described(percents, PERCENTS.help)),
+            p.option("quantile_method", QUANTILE_METHOD, advanced=True),
             p.optional(p.described(level, LEVEL.help)),
             p.optional(p.raster("LEVEL_RASTER", "Level raster", varying)),
             *(
@@ -106,6 +108,6 @@ class EnsembleStatistics(Algorithm):
             ice_surface=run.raster_path("ICE_SURFACE") if run.given("ICE_SURFACE") else None,
             regions=run.layer("REGIONS") if run.given("REGIONS") else None,
             progress=run.progress,
-            **run.options({"level": LEVEL}),
+            **run.options({"level": LEVEL, "quantile_method": QUANTILE_METHOD}),
             **paths,
         )

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ..engine.core.intervals import QUANTILE_METHOD
 from argparse import Namespace
 from typing import Any
 
 from ..engine.analysis.ensemble_statistics import LEVEL, PERCENTS
+from ..engine.core.intervals import QUANTILE_METHOD
 from ..engine.core.progress import Progress
 from ..formats.ensembles.statistics import (
     OUTPUTS,
@@ -39,7 +39,16 @@ def add_commands(verbs: Any) -> None:
 
 def statistics(options: Namespace, progress: Progress) -> None:
     """Find an ensemble's mean, spread, quantiles, probability below a level, and ice volume."""
-    names = *OUTPUTS, "volumes", "percents", "quantile_method", "level", "level_raster", "ice_surface", "regions"
+    names = (
+        *OUTPUTS,
+        "volumes",
+        "percents",
+        "quantile_method",
+        "level",
+        "level_raster",
+        "ice_surface",
+        "regions",
+    )
     values = {name: vars(options)[name] for name in names}
     given = {name: value for name, value in values.items() if value is not None}
     write_statistics(options.ensemble, progress=progress, **given)

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-from ..core.intervals import QUANTILE_METHOD, quantiles
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Array
 from ..core.errors import BedSimError
+from ..core.intervals import QUANTILE_METHOD, quantiles
 from ..core.moments import Moments
 from ..core.settings import Setting
 
@@ -132,4 +131,6 @@ def bed_bounds(
     """The lowest and the highest that a member could be."""
     if is_thickness:
         return least_thickness, np.inf
-    return -np.inf, np.inf if surface is None else np.nan_to_num(surface - least_thickness, nan=np.inf)
+    return -np.inf, np.inf if surface is None else np.nan_to_num(
+        surface - least_thickness, nan=np.inf
+    )

@@ -44,16 +44,24 @@ class Regions:
                 shares.append(np.ones(len(cells[-1])))
                 continue
             cells.append(window.cells_in(polygon.buffer(1.5 * half, 4)))
-            squares = (box(x - half, y - half, x + half, y + half) for x, y in window.centres(cells[-1]))
+            squares = (
+                box(x - half, y - half, x + half, y + half) for x, y in window.centres(cells[-1])
+            )
             shares.append(np.array([polygon.intersection(one).area / one.area for one in squares]))
         starts = np.cumsum([0, *map(len, cells)])
-        return sparse.csr_matrix((np.concatenate(shares), np.concatenate(cells), starts), (len(self), size))
+        return sparse.csr_matrix(
+            (np.concatenate(shares), np.concatenate(cells), starts), (len(self), size)
+        )
 
     def known_shares(self, known: Array, cells: Array, progress: Progress) -> Array:
         """How much of each region has values, from its `known` cells and all. It warns once."""
         on_grid = [area.intersection(self._whole).area / area.area for _, area in self.items]
         shares = known / np.maximum(cells, 1e-12) * on_grid
-        partial = [name for (name, _), share in zip(self.items[1:], shares[1:]) if share < 1 - _NEGLIGIBLE_SHARE]
+        partial = [
+            name
+            for (name, _), share in zip(self.items[1:], shares[1:])
+            if share < 1 - _NEGLIGIBLE_SHARE
+        ]
         faults = []
         if self._beyond:
             faults.append(f"Regions that lie beyond the grid, and have no row: {self._beyond:,}.")

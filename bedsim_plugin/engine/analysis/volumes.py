@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from .regions import WHOLE_GRID, Regions
-from ..core.intervals import quantiles
-from ..core.rasters import filled_from_nearest
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from shapely.geometry import box
 from shapely.geometry.base import BaseGeometry
 
 from ..core.arrays import Array
 from ..core.errors import BedSimError
 from ..core.flotation import floating_thickness, thickness_above_flotation
 from ..core.grid import Grid
+from ..core.intervals import quantiles
 from ..core.progress import Progress
-from ..survey.provinces import cells_covered
-
+from ..core.rasters import filled_from_nearest
+from .regions import WHOLE_GRID, Regions
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +90,9 @@ class VolumeSums:
             gap = np.maximum(surface - thickness, 0)
             # Over a sea bed, not all that lies under the surface is ice.
             thickness = np.minimum(gap, floating_thickness(surface))
-            self._afloat += int(np.sum((thickness < gap).any(axis=0) & (True if ice is None else ice)))
+            self._afloat += int(
+                np.sum((thickness < gap).any(axis=0) & (True if ice is None else ice))
+            )
         if ice is not None:
             thickness[:, ~ice] = 0
         filled, has_ice = np.isfinite(thickness).all(axis=0), (thickness > 0).any(axis=0)
@@ -106,7 +105,9 @@ class VolumeSums:
             grounded = np.full(member.shape, np.nan)
             if surface is not None:
                 grounded = np.where(member > 0, thickness_above_flotation(member, surface), 0)
-            self._sums[:, :, number] += shares @ (np.reshape([member, grounded], (2, -1)) * weights).T
+            self._sums[:, :, number] += (
+                shares @ (np.reshape([member, grounded], (2, -1)) * weights).T
+            )
         self._areas += shares @ (weights * has_ice.ravel())
         self._cells += shares @ np.ones(filled.size)
         self._known += shares @ filled.ravel()
@@ -127,14 +128,16 @@ class VolumeSums:
             )
         if lacking := self._cells[0] - self._known[0]:
             progress.warn(
-                f"The volume of {WHOLE_GRID} lacks {lacking:,.0f} of its {self._cells[0]:,.0f} cells, "
-                "where a member or the ice surface has no value."
+                f"The volume of {WHOLE_GRID} lacks {lacking:,.0f} of its {self._cells[0]:,.0f} "
+                "cells, where a member or the ice surface has no value."
             )
         shares = self._regions.known_shares(self._known, self._cells, progress)
         sums = np.where(self._known[:, None, None] > 0, self._sums, np.nan)
         return tuple(
             IceVolume(name, polygon, float(area), own[0], own[1], float(share))
-            for (name, polygon), area, own, share in zip(self._regions.items, self._areas, sums, shares)
+            for (name, polygon), area, own, share in zip(
+                self._regions.items, self._areas, sums, shares
+            )
         )
 
 

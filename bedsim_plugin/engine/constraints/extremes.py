@@ -20,7 +20,13 @@ class Extremes(Stage):
     """For picks that lie `low` to `high` above any `background`, and their smooth `surface`."""
 
     def __init__(
-        self, low: float, high: float, background: Array | None, surface: Array, held: Array, least_width: float
+        self,
+        low: float,
+        high: float,
+        background: Array | None,
+        surface: Array,
+        held: Array,
+        least_width: float,
     ) -> None:
         level = np.float32(0) if background is None else background
         self._width = np.float32(max(_WIDTH_IN_RANGES * (high - low), least_width))

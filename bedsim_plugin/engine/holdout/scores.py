@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from ..core.intervals import share_below
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy import special
 
 from ..core.arrays import Array
+from ..core.intervals import share_below
 from ..core.moments import Moments
 
 NOMINAL_COVERAGE = 0.9

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ..core.intervals import quantiles
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.intervals import quantiles
 from ..survey.tracks import Tracks
 from .radargram import Placed
 from .transect import Transect

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ..survey.outlines import IceCover
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -15,6 +14,7 @@ from ..core.threads import map_in_order
 from ..fields.members import Fields
 from ..holdout.gains import Gain
 from ..statistics.model import RoughnessModel
+from ..survey.outlines import IceCover
 from ..survey.profiles import Profiles
 from .conditioning import Conditioner
 from .model import FittedModel

@@ -38,7 +38,8 @@ def with_trend(model: FittedModel, progress: Progress) -> FittedModel:
     ice = None
     if any(sources) or any(limit is not None for limit in limits):
         progress.advance(0, "Fitting the trend")
-        ice = Ice.of(nodes_for(tracks, case.grid, limits[1]), sources.surface, *limits)
+        glaciers = model.glaciers if has_margin else None
+        ice = Ice.of(nodes_for(tracks, case.grid, glaciers), sources.surface, *limits, glaciers)
     if surface and not case.is_thickness and (wanted or settings.mass_conservation):
         check_surface(tracks, surface, case.outcrops, case.outline, progress)
     trend = None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ..trend.trend import Trend
 import numpy as np
 
 from ..constraints.extremes import Extremes
@@ -12,6 +11,7 @@ from ..constraints.traced_channels import TracedChannels
 from ..core.arrays import Array
 from ..core.progress import Progress
 from ..interpolation.interpolator import CHANNEL_RELIEF
+from ..trend.trend import Trend
 from .gridding import GriddedModel
 
 

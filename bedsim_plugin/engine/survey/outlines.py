@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-from ..core.rasters import Sampled
-from .provinces import cells_covered
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from shapely.geometry import Polygon
@@ -14,7 +12,8 @@ from shapely.ops import unary_union
 
 from ..core.arrays import Array
 from ..core.grid import Grid
-from .provinces import contains, valid_area
+from ..core.rasters import Sampled
+from .provinces import cells_covered, contains, valid_area
 from .tracks import Tracks
 
 # A gap of under this share of a cell is a flaw of the drawing, and no rock.
@@ -86,7 +85,7 @@ def beyond_clipped_edges(
 
 
 class IceCover(NamedTuple):
-    """What bounds the beds: the `glaciers` less the `outcrops`, and the highest that a bed may be."""
+    """The ice is the `glaciers` less the `outcrops`. No bed rises above the `ceiling`."""
 
     glaciers: BaseGeometry | None = None
     outcrops: BaseGeometry | None = None
@@ -103,5 +102,3 @@ class IceCover(NamedTuple):
 def ice_cells(grid: Grid, outcrops: BaseGeometry | None, outline: BaseGeometry | None) -> Array:
     covered = np.ones(grid.shape, bool) if outline is None else cells_covered(outline, grid)
     return covered if outcrops is None else covered & ~cells_covered(outcrops, grid)
-
-

@@ -47,7 +47,7 @@ class BlockTrial:
 def trial_squares(samples: Samples, ice: Ice) -> Squares:
     """Blocks that open gaps like the survey's own, or smaller ones where those are too few."""
     cell = ice.nodes.cell_size
-    mean_distance = float(samples.distances(ice.nodes.shape)[ice.covered].mean())
+    mean_distance = float(samples.distances(ice.nodes.shape)[ice.mapped].mean())
     side = max(_SIDE_IN_DISTANCES * mean_distance, _LEAST_SIDE_CELLS)
     while True:
         squares = Squares.over(samples.places, side * cell)

@@ -113,7 +113,7 @@ def _first_trend(
 
 
 def _tell_remote_ice(glacier: ThicknessFit, ice: Ice, progress: Progress) -> None:
-    share = float(np.mean(glacier.distances[ice.covered] > glacier.length))
+    share = float(np.mean(glacier.distances[ice.mapped] > glacier.length))
     text = (
         f"{100 * share:.0f} % of the ice lies over {glacier.length * ice.nodes.cell_size:,.0f} m "
         "from any pick, where its thickness rests on the shape of the glacier."

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ..survey.outlines import ice_cells
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +16,7 @@ from ..core.grid import Grid
 from ..core.operators import Smoother, coarsening, filled_smoothly
 from ..core.rasters import Sampled
 from ..survey.cells import block_means
+from ..survey.outlines import ice_cells
 from ..survey.provinces import cells_covered
 from ..survey.tracks import Tracks
 
@@ -47,12 +47,16 @@ def nodes_for(tracks: Tracks, grid: Grid, outline: BaseGeometry | None) -> Grid:
 
 @dataclass(frozen=True, eq=False)
 class Ice:
-    """`surface` has its gaps filled, and is `known` elsewhere. `covered` is true on the ice."""
+    """`surface` has its gaps filled, and is `known` elsewhere. `covered` is true on the ice.
+
+    It is true beyond a front or a clipped edge too, where `mapped` is not.
+    """
 
     nodes: Grid
     surface: Array
     known: Array
     covered: Array
+    mapped: Array
 
     @classmethod
     def of(
@@ -61,12 +65,16 @@ class Ice:
         surface: Sampled | None,
         outcrops: BaseGeometry | None,
         outline: BaseGeometry | None,
+        glaciers: BaseGeometry | None = None,
     ) -> Ice:
         """Without a surface, the ice is level."""
         heights = surface.on(nodes) if surface else np.zeros(nodes.shape, np.float32)
         known = np.isfinite(heights)
         heights = filled_smoothly(heights) if known.any() else np.zeros(nodes.shape, np.float32)
-        return cls(nodes, heights, known, ice_cells(nodes, outcrops, outline))
+        covered = mapped = ice_cells(nodes, outcrops, outline)
+        if glaciers is not None and (within := covered & cells_covered(glaciers, nodes)).any():
+            mapped = within
+        return cls(nodes, heights, known, covered, mapped)
 
     @cached_property
     def interior(self) -> Array:

@@ -9,7 +9,6 @@ ice sheet the slope is far under 0.03, so there the formula says nothing.
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,9 +18,6 @@ from ..core.arrays import Array, smooth_step
 from ..core.operators import Smoother, coarsened, coarsening, factorized, laplacian
 from .flux import convergence, relative_flux
 from .ice import Ice
-
-
-
 
 # L, in ice thicknesses: about as far as the drag of a valley's side is felt.
 _REACH_IN_THICKNESSES = 10
@@ -62,7 +58,7 @@ class Margin:
     def of(cls, ice: Ice, usual_thickness: float) -> Margin:
         inwards = ndimage.distance_transform_edt(ice.covered)
         reach = _REACH_IN_THICKNESSES * usual_thickness / ice.nodes.cell_size
-        half_width = float(np.minimum(inwards[ice.covered], reach).mean())
+        half_width = float(np.minimum(inwards[ice.mapped], reach).mean())
         psi = _screened_poisson(ice.covered, inwards, reach)
         nearness = smooth_step((_INLAND - psi) / _INLAND_FADE) * ice.covered
         weights = np.maximum(ice.interior, _EDGE_WEIGHT * ice.covered)
@@ -76,13 +72,15 @@ class Margin:
         steep = np.hypot(down, across) + _FLAT_SLOPE
         gathering = convergence(down / steep, across / steep, half_width)
         of_flow += _CONVERGENCE_WEIGHT * gathering
-        of_flow -= of_flow[ice.covered].mean()
+        of_flow -= of_flow[ice.mapped].mean()
         logs = _WIDTH_POWER * log_psi + _SLOPE_POWER * log_slope + nearness * of_flow
         shape = np.exp(logs) * ice.covered
         maps = np.array(
-            [shape / shape[ice.covered].mean(), nearness, log_psi, log_slope], np.float32
+            [shape / shape[ice.mapped].mean(), nearness, log_psi, log_slope], np.float32
         )
-        return cls(maps[0], maps[1], glaciers, maps[2], maps[3], gathering.astype(np.float32), half_width)
+        return cls(
+            maps[0], maps[1], glaciers, maps[2], maps[3], gathering.astype(np.float32), half_width
+        )
 
 
 def _screened_poisson(covered: Array, inwards: Array, reach: float) -> Array:

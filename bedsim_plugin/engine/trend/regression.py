@@ -89,7 +89,7 @@ def _as_tested(
     trust = ndimage.uniform_filter(
         smooth_step((_WILD - excess) / (_WILD - _SUSPECT)), 2 * _FADE_CELLS + 1
     )
-    if (wild := (excess > 2 * _WILD) & ice.covered).any():
+    if (wild := (excess > 2 * _WILD) & ice.mapped).any():
         x, y = ice.nodes.centres(
             np.array([np.argmax(ndimage.uniform_filter(excess * wild, 2 * _FADE_CELLS + 1))])
         )[0]

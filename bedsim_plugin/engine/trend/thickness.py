@@ -51,9 +51,14 @@ class ThicknessFit:
         formula, self._scale = mean * margin.shape, margin.shape**_DEPARTURE_POWER
         variance = self._set_up_departures()
 
-        heights = ice.surface[ice.covered]
+        heights = ice.surface[ice.mapped]
         terms = [np.ones(formula.shape, np.float32)]
-        for term in margin.log_psi, margin.log_slope, margin.convergence, ice.surface / max(heights.std(), 1):
+        for term in (
+            margin.log_psi,
+            margin.log_slope,
+            margin.convergence,
+            ice.surface / max(heights.std(), 1),
+        ):
             term = term - np.average(term, weights=margin.shape)
             terms.append(_WIDEST_TERM * np.tanh(term / _WIDEST_TERM))
         features = formula * np.array(terms)
@@ -75,9 +80,11 @@ class ThicknessFit:
         self.length = _REACH * margin.half_width
         self.distances = samples.distances(formula.shape)
         self.of_glacier = _GLACIER_ERROR * unpinned[0]
-        unknown = margin.nearness * -np.expm1(-self.distances / (_SMOOTH_LENGTH * margin.half_width))
+        unknown = margin.nearness * -np.expm1(
+            -self.distances / (_SMOOTH_LENGTH * margin.half_width)
+        )
         # The roughness statistics answer for the departures as far as the picks sample the ice.
-        unsampled = float(np.mean(smooth_step(self.distances / self.length)[ice.covered]))
+        unsampled = float(np.mean(smooth_step(self.distances / self.length)[ice.mapped]))
         self.local_sd = _UNSAMPLED_ERROR * unsampled**0.5 * mean * self._scale * unknown
 
     def departures(self, residuals: Array) -> Array:

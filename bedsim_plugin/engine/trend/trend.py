@@ -50,7 +50,9 @@ class TrendError(NamedTuple):
             return Lattice(nodes, error)
         variance = self.local_sd.values**2 + self.of_glacier.values**2
         variance += np.sum(self.modes.values**2, axis=0)
-        size = np.maximum(np.abs(self.thickness.values), np.sqrt(variance) / _WIDEST_LOG_ERROR + 1e-3)
+        size = np.maximum(
+            np.abs(self.thickness.values), np.sqrt(variance) / _WIDEST_LOG_ERROR + 1e-3
+        )
         size = np.copysign(size, self.thickness.values)
         return Lattice(nodes, size * np.expm1(error / size - variance / size**2 / 2))
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from ..survey.profiles import resample
-from ..survey.provinces import Provinces
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -20,6 +18,8 @@ from ..holdout.profiles import spline_errors
 from ..method.model import FittedModel
 from ..method.workings import Workings
 from ..statistics.tension import PLAIN_TENSION, length_for
+from ..survey.profiles import resample
+from ..survey.provinces import Provinces
 from .fit_curves import FitCurve, fit_curves
 from .variograms import Variograms
 

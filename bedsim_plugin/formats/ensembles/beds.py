@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from .ice_cover import ice_record
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
@@ -19,6 +18,7 @@ from ..placing.atomic import PathLike, check_outputs, together
 from ..provenance import informed_by, provenance
 from ..rasters.files import check_raster_name, window_writer, write_raster
 from ..rasters.for_models import GapFiller
+from .ice_cover import ice_record
 from .members import member_paths
 from .staging import made_members
 

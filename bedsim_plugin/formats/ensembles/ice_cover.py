@@ -37,8 +37,10 @@ def ice_record(ensemble: Ensemble) -> dict[str, str]:
     return record
 
 
-def recorded_ice(metadata: Mapping[str, str], grid: Grid, source: str) -> Callable[[Grid], Array] | None:
-    """What marks the ice in a window of the `grid`, which may have been cut from the recorded one."""
+def recorded_ice(
+    metadata: Mapping[str, str], grid: Grid, source: str
+) -> Callable[[Grid], Array] | None:
+    """What marks the ice in a window of the `grid`, which may be a part of the recorded one."""
     if "BEDSIM_ICE" not in metadata:
         return None
     try:

@@ -73,12 +73,12 @@ def passing_parts(output: Path, layout: TileLayout) -> Iterator[Parts]:
 @contextmanager
 def lasting_parts(output: Path, source: Pieces, progress: Progress) -> Iterator[Parts]:
     """Parts in OUTPUT.parts, with those of an earlier run. They stay until the outputs appear."""
-    folder, case = output.with_name(f"{output.name}.parts"), source.model.case
+    folder, model = output.with_name(f"{output.name}.parts"), source.model
     settings = {
-        name: item for name, item in asdict(case.settings).items() if name not in _FREE_SETTINGS
+        name: item for name, item in asdict(model.settings).items() if name not in _FREE_SETTINGS
     }
     record = {"format": FORMAT_VERSION, "version": VERSION, "settings": settings}
-    record["inputs"] = fingerprints(case, progress)
+    record["inputs"] = fingerprints(model.case, progress)
     with writing(folder):
         folder.mkdir(exist_ok=True)
         if any(folder.glob(_PIECES)):

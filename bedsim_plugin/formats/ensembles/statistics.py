@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from functools import partial
-from ...engine.analysis.ensemble_statistics import bed_bounds
-from ...engine.core.intervals import QUANTILE_METHOD, passes_members
-from ..provenance import recorded_settings
-from .ice_cover import recorded_ice
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,21 +12,24 @@ import numpy as np
 from ...engine.analysis.ensemble_statistics import (
     DEFAULT_PERCENTS,
     LEVEL,
+    bed_bounds,
     check_member_count,
     checked_percents,
     ensemble_statistics,
 )
 from ...engine.analysis.volumes import IceVolume, VolumeSums, check_surface_given
 from ...engine.core.errors import BedSimError
+from ...engine.core.intervals import QUANTILE_METHOD, passes_members
 from ...engine.core.progress import UNHEARD, Progress
 from ...engine.core.windows import split
 from ..placing.atomic import PathLike, check_outputs, together
-from ..provenance import provenance
+from ..provenance import provenance, recorded_settings
 from ..rasters.files import check_raster_name, window_writer
 from ..rasters.reading.names import file_of
 from ..rasters.warped import read_raster
 from ..vectors.layer import Layer
 from ..vectors.records import vector_driver, write_records
+from .ice_cover import recorded_ice
 from .members import open_members
 from .volumes import cell_areas, read_regions, volume_records
 
@@ -150,16 +149,23 @@ def write_statistics(
         for number, window in enumerate(windows):
             progress.advance(number / len(windows), f"Summarizing {len(members):,} members")
             cells, beds = window.of(grid), members.read(window, progress)
-            top, summarize = surface.on(cells) if surface else None, partial(ensemble_statistics, quantile_method=method)
+            top, summarize = (
+                surface.on(cells) if surface else None,
+                partial(ensemble_statistics, quantile_method=method),
+            )
             bounds = bed_bounds(is_thickness, top, least)
             if stops:
                 bounds = -np.inf, np.max(beds, axis=0)
-            found = summarize(beds, percents, level + (ground.on(cells) if ground else 0), bounds=bounds)
+            found = summarize(
+                beds, percents, level + (ground.on(cells) if ground else 0), bounds=bounds
+            )
             filled += np.count_nonzero(np.isfinite(found.mean))
             compared += np.count_nonzero(np.isfinite(found.probability))
             layers = dict(vars(found))
             if sums:
-                ice = sums.add(cells, beds, top, cell_areas(cells), ice_cells(cells) if ice_cells else None)
+                ice = sums.add(
+                    cells, beds, top, cell_areas(cells), ice_cells(cells) if ice_cells else None
+                )
                 found = summarize(ice, percents, bounds=bed_bounds(True, None, least))
                 layers["thickness"] = np.array([found.mean, found.std, *found.quantiles])
             for name, write in writers.items():
@@ -200,7 +206,7 @@ def _check_wishes(
         raise BedSimError("Regions are only for the volumes. Give a file for those too.")
     if ice_surface and not (volumes or rasters.keys() & {"thickness", "quantiles"}):
         raise BedSimError(
-            "An ice surface is for the quantiles, the thickness or the volumes. Give a file for one."
+            "An ice surface is for the thickness, volumes or quantiles. Give a file for one."
         )
     for path in rasters.values():
         check_raster_name(path)

@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any
-from ...engine.core.intervals import quantiles
-from ..vectors.interpretation import LINE_TYPE, ice_in
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from shapely.geometry import MultiPolygon
 from shapely.geometry.base import BaseGeometry
-from shapely.ops import unary_union
 
 from ...engine.analysis.volumes import IceVolume
 from ...engine.core.arrays import Array
 from ...engine.core.bilinear import bilinear
 from ...engine.core.errors import BedSimError
 from ...engine.core.grid import Grid
+from ...engine.core.intervals import quantiles
 from ...engine.core.progress import Progress
-from ...engine.survey.provinces import valid_area
 from .. import crs as systems
 from ..placing.atomic import PathLike
 from ..provenance import provenance
+from ..vectors.interpretation import LINE_TYPE, ice_in
 from ..vectors.layer import Layer, open_layer
 from ..vectors.records import Records
 
@@ -36,8 +34,8 @@ _PLACES_ACROSS, _STEP_METRES = 33, 100.0
 def read_regions(source: PathLike | Layer, crs: str, progress: Progress) -> dict[str, BaseGeometry]:
     """One for each feature, or for each glacier id. A name that repeats gets a number."""
     layer = source if isinstance(source, Layer) else open_layer(source, "polygon", "regions")
-    parts: dict[object, list[tuple[BaseGeometry, dict[str, Any]]]] = {}
-    names: dict[object, str] = {}
+    parts: dict[str | int, list[tuple[BaseGeometry, dict[str, Any]]]] = {}
+    names: dict[str | int, str] = {}
     features: list[object] = []
     for polygon, values in layer.shapes("Polygon", crs, progress, *_ID_FIELDS, "name", LINE_TYPE):
         # The parts of one feature come with the same values.
@@ -80,7 +78,9 @@ def _in_space(x: Array, y: Array, crs: str) -> Array:
     return np.column_stack([ring * np.cos(lon), ring * np.sin(lon), up])
 
 
-def volume_records(volumes: Sequence[IceVolume], percents: Sequence[float], crs: str, method: str) -> Records:
+def volume_records(
+    volumes: Sequence[IceVolume], percents: Sequence[float], crs: str, method: str
+) -> Records:
     """A row for each region: the mean, standard deviation and quantiles of each quantity."""
     figures = ["mean", "std", *(f"p{percent:g}".replace(".", "_") for percent in percents)]
     quantities = "thickness_m", "volume_km3", "above_flotation_km3"

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -175,7 +173,9 @@ def ice_in(polygons: Sequence[tuple[BaseGeometry, Mapping[str, Any]]]) -> BaseGe
         by_type.setdefault(values[LINE_TYPE], []).append(valid_area(polygon))
     if "glac_bound" not in by_type:
         return unary_union([polygon for own in by_type.values() for polygon in own])
-    return unary_union(by_type["glac_bound"]).difference(unary_union(by_type.get("intrnl_rock", [])))
+    return unary_union(by_type["glac_bound"]).difference(
+        unary_union(by_type.get("intrnl_rock", []))
+    )
 
 
 def channel_records(channels: Sequence[Channel], crs: str) -> Records:

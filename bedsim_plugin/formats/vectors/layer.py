@@ -66,7 +66,9 @@ class Layer:
         longest = 0.0
         if self.crs and target_crs and not crs.same(self.crs, target_crs):
             # An edge that is straight in its own CRS is curved in another.
-            longest = _LONGEST_DEGREES if crs.reference(self.crs).IsGeographic() else _LONGEST_METRES
+            longest = (
+                _LONGEST_DEGREES if crs.reference(self.crs).IsGeographic() else _LONGEST_METRES
+            )
         for blob, values in self.records(*names):
             if not blob:
                 continue
