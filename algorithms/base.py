@@ -44,7 +44,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return parameters
 
     def name(self) -> str:
-        return type(self).__name__.lower()
+        return type(self).__name__.removesuffix("Algorithm").lower()
 
     def displayName(self) -> str:
         return self.title

@@ -38,7 +38,7 @@ _LAYERS = {
 }
 
 
-class EnsembleStatistics(Algorithm):
+class EnsembleStatisticsAlgorithm(Algorithm):
     """Maps an ensemble's mean, spread, quantiles, and probability of lying below a level.
 
     The level is a height, such as sea level, or a raster, such as the draft of floating ice. A

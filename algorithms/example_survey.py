@@ -11,7 +11,7 @@ from .base import Algorithm
 from .run import Run
 
 
-class ExampleSurvey(Algorithm):
+class ExampleSurveyAlgorithm(Algorithm):
     """Writes a synthetic survey to try BedSim on, and loads it.
 
     It has a lowland, a highland, and a meandering channel with a tributary. With the flight

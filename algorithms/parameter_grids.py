@@ -27,7 +27,7 @@ _SETTINGS = (
 )
 
 
-class ParameterGrids(Algorithm):
+class ParameterGridsAlgorithm(Algorithm):
     """Maps the rms height H, the characteristic length, and the small-scale roughness H1.
 
     Each province's estimates are spread with a cosine filter, and the provinces are then merged

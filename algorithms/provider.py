@@ -15,12 +15,13 @@ from ..bedsim_plugin.about import RESOURCES, VERSION, missing_libraries
 
 
 def _algorithms() -> Iterator[type]:
-    """Each algorithm is a class named as its module is, but in CamelCase."""
+    """Each is a class named as its module is, in CamelCase, and perhaps ending in Algorithm."""
     from .base import Algorithm
 
     for found in pkgutil.iter_modules([str(Path(__file__).parent)]):
         module = importlib.import_module(f".{found.name}", __package__)
-        candidate = getattr(module, found.name.title().replace("_", ""), None)
+        name = found.name.title().replace("_", "")
+        candidate = getattr(module, f"{name}Algorithm", None) or getattr(module, name, None)
         if isinstance(candidate, type) and issubclass(candidate, Algorithm):
             yield candidate
 

@@ -27,7 +27,7 @@ _FIGURES = {
 }
 
 
-class SpectralBed(Algorithm):
+class SpectralBedAlgorithm(Algorithm):
     """Makes a bed with one spectral exponent along the flow and another across it.
 
     A recipe gives the exponents, relief, bedforms and slope limit. Settings left empty are the

@@ -30,7 +30,7 @@ _USUAL_LINES_ACROSS = 4, 8, 16
 _LEAST_CELLS_APART = 5
 
 
-class SurveyDesign(Algorithm):
+class SurveyDesignAlgorithm(Algorithm):
     """Flies planned lines or a set of spacings over a DEM, and scores the beds they would give.
 
     The DEM stands for the true bed: similar terrain, or one realization of an ensemble. Each plan

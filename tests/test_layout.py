@@ -80,3 +80,10 @@ def test_the_wheel_lists_every_package_and_the_plugins_version():
 
 def test_every_public_name_is_there_and_documented():
     assert all(getattr(bedsim, name).__doc__ for name in bedsim.__all__)
+
+
+def test_no_two_classes_share_a_name():
+    paths = [*PLUGIN.rglob("*.py"), *(ROOT / "algorithms").glob("*.py")]
+    names = [name for path in paths for name in re.findall(r"^class (\w+)", path.read_text(), re.M)]
+    assert len(names) > 300
+    assert {name for name in names if names.count(name) > 1} == set()

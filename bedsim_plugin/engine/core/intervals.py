@@ -50,7 +50,7 @@ def quantiles(
         found[row] = lower + place % 1 * (ordered[math.ceil(place)] - lower)
         if beyond:
             if scale is None:
-                scale = _scale(ordered.std(axis=0, ddof=1, dtype=np.float64), count)
+                scale = _scale(_deviation(ordered), count)
             least, most = np.fmin(lowest, ordered[0]), np.fmax(highest, ordered[-1])
             found[row] = np.clip(found[row] + beyond * scale, least, most)
     return np.where(np.isnan(ordered[-1]), np.nan, found)
@@ -80,6 +80,12 @@ def share_below(count: int, below: Array, under: Array, over: Array, deviation: 
 
 def _scores(count: int) -> Array:
     return special.stdtrit(count - 1, np.arange(1, count + 1) / (count + 1))
+
+
+def _deviation(members: Array) -> Array:
+    """A member at a time, since numpy would copy them all in double precision."""
+    mean = members.mean(axis=0, dtype=np.float64)
+    return np.sqrt(sum((member - mean) ** 2 for member in members) / (len(members) - 1))
 
 
 def _scale(deviation: Array, count: int) -> Array:

@@ -73,15 +73,24 @@ def beyond_clipped_edges(
                 continue
             # Across the edge, this counts inwards.
             local = (picks - start) / along
-            near = (local.real > 0) & (local.real < abs(end - start)) & np.isfinite(thickness)
-            near &= np.abs(local.imag) < _AT_EDGE_CELLS * cell
-            is_thick = near.any() and np.median(thickness[near]) > np.nanmedian(thickness) / 2
+            beside = (local.real > 0) & (local.real < abs(end - start)) & np.isfinite(thickness)
+            is_thick = _stays_thick(thickness, np.where(beside, np.abs(local.imag) / cell, np.inf))
             outside = on_edge - 1j * along * 2 * cell
             if is_thick or (has_data and not has_data(outside.real, outside.imag).any()):
                 inner = np.array([start, end]) + 1j * along * cell / 10
                 strip = np.append(inner, inner[::-1] - 1j * along * depth)
                 found.append(Polygon(np.column_stack([strip.real, strip.imag])))
     return found
+
+
+def _stays_thick(thickness: Array, cells_from_edge: Array) -> bool:
+    """Ice beside a steep valley wall is thick too, but it thins towards the wall."""
+    near = cells_from_edge < _AT_EDGE_CELLS
+    if not near.any():
+        return False
+    further = thickness[~near & (cells_from_edge < 3 * _AT_EDGE_CELLS)]
+    usual = max(np.nanmedian(thickness) / 2, 0.75 * np.median(further) if len(further) else 0)
+    return bool(np.median(thickness[near]) > usual)
 
 
 class IceCover(NamedTuple):

@@ -15,7 +15,7 @@ from ..holdout.gains import Gain, rms
 from .block_trial import BlockTrial
 from .features import Candidate, FirstTrend
 from .ice import Ice, Samples
-from .ridge import Ridge
+from .ridge import RidgeRegression
 
 # A feature is held to the range that it has at the picks. Where one lies so many of those ranges
 # beyond it, its input is not trusted at all.
@@ -49,7 +49,7 @@ def regress(
     if trial is None:
         untried = [Gain(one.name, bool(granted and not n)) for n, one in enumerate(candidates)]
         return Regression(None, variance, tuple(untried), None)
-    ridge = Ridge(trial.errors_of(first.residuals), trial.squares.numbers(trial.places))
+    ridge = RidgeRegression(trial.errors_of(first.residuals), trial.squares.numbers(trial.places))
     kept: list[Array] = []
     gains, before = [], rms(trial.errors)
     if first.base and not granted:

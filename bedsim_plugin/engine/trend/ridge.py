@@ -11,9 +11,11 @@ _PENALTIES = 10.0 ** np.arange(1, -4.1, -0.5)
 _GROUPS = 10
 # A gain counts only for what it exceeds so many of its standard errors.
 _MIN_Z_SCORE = 2.0
+# Among the many fits tried, chance alone gains up to about this share of the squared errors.
+_LEAST_GAIN = 0.02
 
 
-class Ridge:
+class RidgeRegression:
     """The fit of `misses` to the features' own misses, to which inputs are added one at a time.
 
     `errors` are the misses that remain, each with coefficients fitted without its block.
@@ -40,7 +42,8 @@ class Ridge:
             fits = np.linalg.solve(squares + np.diag(tried), crosses[..., None])[..., 0]
             errors = self._misses - np.sum(joined * fits[groups], axis=1)
             gains = np.bincount(self._blocks, before**2 - errors**2)
-            if (proven := gains.sum() - _MIN_Z_SCORE * gains.std() * len(gains) ** 0.5) > best:
+            proven = gains.sum() - _MIN_Z_SCORE * gains.std() * len(gains) ** 0.5
+            if proven > best and gains.sum() > _LEAST_GAIN * np.sum(before**2):
                 best, penalties, self.errors = proven, tried, errors
         if best > 0:
             self._features, self._penalties = joined, penalties

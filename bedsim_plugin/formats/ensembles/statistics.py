@@ -127,7 +127,7 @@ def write_statistics(
         sums = VolumeSums(grid, polygons, len(members), is_thickness)
     threshold = _threshold_name(level, level_raster)
     contents, bands = _labels(is_thickness, percents, threshold)
-    held = (len(members) + len(percents) + _WORKING_VALUES) * (3 if sums else 1)
+    held = (len(members) + len(percents) + _WORKING_VALUES) * (4 if sums else 2)
     windows = split(grid.shape, max(_VALUES_AT_ONCE // held, 1), members.rasters[0].block)
     first, method = members.rasters[0], QUANTILE_METHOD.checked(quantile_method)
     ice_cells = recorded_ice(first.metadata, grid, first.path)

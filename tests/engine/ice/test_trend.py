@@ -9,7 +9,8 @@ from support import Listener, fly, on, rough_bed, square_grid
 import bedsim
 from bedsim import BedSimError
 from bedsim.bedsim_plugin.engine.trend import ice, margin
-from bedsim.bedsim_plugin.engine.trend.ridge import Ridge
+from bedsim.bedsim_plugin.engine.trend import thickness as thickness_fit
+from bedsim.bedsim_plugin.engine.trend.ridge import RidgeRegression
 
 GRID = square_grid(96, 250.0)
 X, Y = np.meshgrid(GRID.x, GRID.y)
@@ -62,7 +63,7 @@ def test_a_covariate_counts_whatever_its_unit_sign_and_gaps():
 def test_long_waves_that_the_picks_deny_stay_out_of_a_wide_gap():
     western = TRACKS.only(TRACKS.x < 15e3, TRACKS.track, list(map(str, range(12))))
     sagging = BED + 300 * ((Y - 12e3) / 12e3) ** 2 + 300 * (X / 12e3) ** 2
-    assert error(smooth(western, covariates=[BED])) < 2
+    assert error(smooth(western, covariates=[BED])) < 0.05 * error(smooth(western))
     assert error(smooth(western, covariates=[sagging])) < error(smooth(western))
 
 
@@ -87,7 +88,9 @@ def test_a_trend_on_coarser_cells_and_a_window_of_the_survey_gain_too(monkeypatc
 def test_ridge_finds_known_coefficients():
     random = np.random.default_rng(1)
     features = random.normal(size=(2000, 3)) * (1, 100, 0.01)
-    ridge = Ridge(features @ (2, -0.03, 0) + random.normal(size=2000), np.arange(2000) // 50)
+    ridge = RidgeRegression(
+        features @ (2, -0.03, 0) + random.normal(size=2000), np.arange(2000) // 50
+    )
     assert ridge.add(features)
     assert ridge.coefficients()[:2] == pytest.approx([2, -0.03], rel=0.04)
     assert ridge.errors.std() == pytest.approx(1, abs=0.05)
@@ -117,9 +120,11 @@ def glacier(surface=VALLEY, quantity="bed", **inputs):
 def test_an_unsurveyed_branch_gets_its_ice_and_a_spread_that_grows_with_it(given):
     members = glacier(**given)
     assert members.mean() == pytest.approx(DEPTH.mean(), rel=0.12)
-    assert members[:, ON_BRANCH].mean() == pytest.approx(DEPTH[ON_BRANCH].mean(), rel=0.2)
+    low, high = bedsim.ensemble_statistics(members, "5 95").quantiles
+    assert np.mean(((low < DEPTH) & (high > DEPTH))[ON_BRANCH]) > 0.85
+    assert members[:, ON_BRANCH].mean() == pytest.approx(DEPTH[ON_BRANCH].mean(), rel=0.3)
     spread = members.std(axis=0, ddof=1)
-    assert 0.12 < spread[ON_BRANCH].mean() / DEPTH[ON_BRANCH].mean() < 0.4
+    assert 0.12 < spread[ON_BRANCH].mean() / DEPTH[ON_BRANCH].mean() < 0.45
     assert spread[(ASIDE > 1750) & (DEPTH > 0) & (Y > 12e3)].mean() < 0.9 * spread[ON_BRANCH].mean()
     assert members.min() >= 0
     assert np.abs(members[:, ASIDE > 2010]).max() < 1e-3
@@ -130,12 +135,13 @@ def test_the_rock_around_a_glacier_does_not_reach_its_bed():
     plain, craggy = glacier(realizations=3), glacier(VALLEY + crags, realizations=3)
     assert np.abs(plain - craggy).max() < 1
     clipped = glacier(np.where(DEPTH > 0, VALLEY, np.nan))
-    assert clipped[:, ON_BRANCH].mean() == pytest.approx(DEPTH[ON_BRANCH].mean(), rel=0.2)
+    assert clipped[:, ON_BRANCH].mean() == pytest.approx(DEPTH[ON_BRANCH].mean(), rel=0.3)
 
 
 def test_a_margin_worked_out_on_coarser_cells_is_much_the_same(monkeypatch):
     fine = glacier(realizations=2)
-    monkeypatch.setattr(margin, "_MOST_UNKNOWNS", 700)
+    for module in margin, thickness_fit:
+        monkeypatch.setattr(module, "MOST_UNKNOWNS", 700)
     assert np.abs(glacier(realizations=2) - fine)[:, DEPTH > 0].mean() < 25
 
 

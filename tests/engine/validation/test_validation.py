@@ -47,8 +47,10 @@ def test_the_scores_are_those_of_the_blind_test(shared):
     cells = (between[:, None] * 96 + between).ravel()
     ours = scored([bed.take(cells) for bed in members], truth.take(cells)).summary()
     theirs = blind["score"](truth, members, 12)
-    for name in "rmse", "crps", "coverage":
+    for name in "rmse", "crps":
         assert getattr(ours, name) == pytest.approx(theirs[name], abs=6e-4)
+    # The two extend the interval beyond the outermost members in different ways.
+    assert ours.coverage == pytest.approx(theirs["coverage"], abs=0.005)
 
 
 def test_a_gaussian_bed_validates_well():

@@ -59,7 +59,8 @@ def small_windows(monkeypatch):
 def test_every_statistic_is_numpys(folder, pattern, suffix, tmp_path):
     paths = {name: tmp_path / f"{name}{suffix}" for name in list(statistics.OUTPUTS)[:4]}
     percents = 0, 2.5, 50, 90, 100
-    bedsim.write_statistics(list(folder.glob(pattern)), percents=percents, level=-20, **paths)
+    given = {"percents": percents, "level": -20, "quantile_method": "sample"}
+    bedsim.write_statistics(list(folder.glob(pattern)), **given, **paths)
     expected = {
         "mean": [BEDS.mean(axis=0, dtype=float)],
         "std": [BEDS.std(axis=0, ddof=1, dtype=float)],

@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from bedsim.bedsim_plugin.cli.main import main
 from bedsim.bedsim_plugin.formats.ensembles import statistics
 
 GRID = square_grid(20, 1000.0)
+FLAT_MAP = replace(GRID, crs="")
 X = np.meshgrid(GRID.x, GRID.y)[0]
 # In the west the ice stands on land, in the middle below the sea, and in the east it floats.
 SURFACE = np.select([X < 5e3, X < 15e3], [1000.0, 500.0], 55.0)
@@ -20,20 +22,23 @@ WEST, MIDDLE, EAST = 100 * 0.6, 200 * 1.417, 100 * 0.055 * 1027 / 110
 
 def test_volumes_and_flotation_of_known_slabs():
     listener, regions = Listener(), {"sea": box(5e3, 0, 15e3, 2e4), "edge": box(-9e3, 0, 5e3, 2e4)}
-    whole, sea, edge = bedsim.ice_volumes(BEDS, GRID, SURFACE, regions, progress=listener.progress)
+    whole, sea, edge = bedsim.ice_volumes(
+        BEDS, FLAT_MAP, SURFACE, regions, progress=listener.progress
+    )
     assert whole.volume / 1e9 == pytest.approx(WEST + MIDDLE + EAST + np.array([3, 0, -3]))
     assert sea.above_flotation[1] / 1e9 == pytest.approx(200 * (1.417 - 1.027))
     assert whole.above_flotation[1] / 1e9 == pytest.approx(WEST + 200 * 0.39, rel=1e-5)
     assert (edge.area, edge.volume[1]) == pytest.approx((1e8, WEST * 1e9))
     assert "In 100 cells the ice floats" in listener.texts("warning")
-    assert "edge lacks the part that lies beyond the grid" in listener.texts("warning")
+    assert "lies beyond the grid or has no value: 1, such as edge" in listener.texts("warning")
+    assert edge.known_share == pytest.approx(5 / 14)
 
 
 def test_a_thickness_needs_no_surface_and_an_empty_cell_counts_in_no_member():
     members = np.full((2, 20, 20), 100.0)
     members[0, 0, 0] = np.nan
     with pytest.warns(bedsim.BedSimWarning, match="lacks 1 of its 400 cells"):
-        (whole,) = bedsim.ice_volumes(members, GRID, is_thickness=True)
+        (whole,) = bedsim.ice_volumes(members, FLAT_MAP, is_thickness=True)
     assert whole.volume == pytest.approx([39.9e9] * 2)
     assert np.isnan(whole.above_flotation).all()
 
@@ -50,6 +55,7 @@ def test_the_command_writes_thickness_and_volumes_on_true_areas(files, tmp_path,
     monkeypatch.setattr(statistics, "_VALUES_AT_ONCE", 12_000)
     given = dict(zip(("ice-surface", "regions"), files[1:]))
     given |= {"thickness": tmp_path / "h.tif", "volumes": tmp_path / "v.csv"}
+    given["quantile-method"] = "sample"
     assert main(["statistics", str(files[0]), *(f"--{k}={v}" for k, v in given.items())]) == 0
     assert read_bands(tmp_path / "h.tif")[:, 3, 2] == pytest.approx([600, 10, 591, 600, 609])
     with open(tmp_path / "v.csv") as table:
