@@ -13,6 +13,8 @@ from .bedsim_plugin.engine.analysis.scaling import Scaling as Scaling
 from .bedsim_plugin.engine.analysis.spectral_check import SpectralCheck as SpectralCheck
 from .bedsim_plugin.engine.analysis.spectral_check import check_spectral_bed as check_spectral_bed
 from .bedsim_plugin.engine.analysis.volumes import IceVolume as IceVolume
+from .bedsim_plugin.engine.analysis.water_sums import Lakes as Lakes
+from .bedsim_plugin.engine.analysis.water_sums import Water as Water
 from .bedsim_plugin.engine.channels.channel import Channel as Channel
 from .bedsim_plugin.engine.channels.sills import Course as Course
 from .bedsim_plugin.engine.channels.sills import channel_courses as channel_courses
@@ -71,6 +73,7 @@ from .bedsim_plugin.engine.validation.cross_validation import DistanceClass as D
 from .bedsim_plugin.engine.validation.cross_validation import Validation as Validation
 from .bedsim_plugin.engine.validation.survey_design import KnownBed as KnownBed
 from .bedsim_plugin.engine.validation.survey_design import SurveyDesign as SurveyDesign
+from .bedsim_plugin.engine.water.ponding import PondingTest as PondingTest
 from .bedsim_plugin.formats.ensembles.beds import write_ensemble as write_ensemble
 from .bedsim_plugin.formats.ensembles.beds import write_surface as write_surface
 from .bedsim_plugin.formats.ensembles.ice_volumes import ice_volumes as ice_volumes
@@ -78,6 +81,7 @@ from .bedsim_plugin.formats.ensembles.mesh import MeshSample as MeshSample
 from .bedsim_plugin.formats.ensembles.mesh import sample_mesh as sample_mesh
 from .bedsim_plugin.formats.ensembles.mesh import write_mesh_sample as write_mesh_sample
 from .bedsim_plugin.formats.ensembles.statistics import write_statistics as write_statistics
+from .bedsim_plugin.formats.ensembles.water import write_water as write_water
 from .bedsim_plugin.formats.picks.findings import write_check as write_check
 from .bedsim_plugin.formats.picks.output import write_tracks as write_tracks
 from .bedsim_plugin.formats.picks.survey import read_points as read_points
@@ -205,6 +209,7 @@ def choose_settings(
     velocity_unit: str | None = ...,
     extremes: str | None = ...,
     mask_spacings: float | None = ...,
+    drainage: str | None = ...,
 ) -> Settings:
     """Complete the given settings from the preset, and then from the survey.
 
@@ -267,6 +272,7 @@ def design_survey(
     velocity_unit: str | None = ...,
     extremes: str | None = ...,
     mask_spacings: float | None = ...,
+    drainage: str | None = ...,
     azimuth: float | None = ...,
     crossing: float | None = ...,
     cell_size: float | None = ...,
@@ -369,6 +375,7 @@ def interpolate(
     velocity_unit: str | None = ...,
     extremes: str | None = ...,
     mask_spacings: float | None = ...,
+    drainage: str | None = ...,
 ) -> Surface:
     """The smooth surface through the tracks and channels: the best single guess of the bed.
 
@@ -481,6 +488,7 @@ def prepare(
     velocity_unit: str | None = ...,
     extremes: str | None = ...,
     mask_spacings: float | None = ...,
+    drainage: str | None = ...,
 ) -> Workings:
     """As `simulate`, but keep what each step gave, as a report needs.
 
@@ -543,6 +551,7 @@ def simulate(
     velocity_unit: str | None = ...,
     extremes: str | None = ...,
     mask_spacings: float | None = ...,
+    drainage: str | None = ...,
 ) -> Ensemble:
     """Set up the conditional simulation of Goff et al. (2014).
 
@@ -636,6 +645,7 @@ def validate(
     velocity_unit: str | None = ...,
     extremes: str | None = ...,
     mask_spacings: float | None = ...,
+    drainage: str | None = ...,
     leave_out: str | None = ...,
     folds: int | None = ...,
     block_size: float | None = ...,

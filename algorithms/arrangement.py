@@ -27,7 +27,7 @@ _SUBJECTS = {
     "Ice": "trend least_thickness mass_conservation mass_balance thickness_change velocity_unit",
     "Grid": "grid_like mask max_distance mask_spacings",
     "Method": "preset calibration tension measurement_error error_from "
-    "channel_spread boundary_width extremes",
+    "channel_spread boundary_width extremes drainage",
     "Anisotropy": "anisotropy anisotropy_azimuth anisotropy_ratio",
     "Roughness": "estimator statistics max_nu iterations high_pass height_filter length_filter "
     "detrend_order section_length height_window",
@@ -42,6 +42,7 @@ _PLAIN = {
     "max_distance": "Leave empty beyond this distance from data (m)",
     "mask_spacings": "Leave empty beyond so many local line spacings",
     "extremes": "Extremes beyond the range of the picks",
+    "drainage": "Drain the closed hollows as far as shown by",
     "calibration": "Calibrate the spread on",
     "tension": "Tension of the smooth surface",
     "error_from": "Take the measurement error from",

@@ -12,7 +12,7 @@ from . import parameters as p
 from .base import Algorithm
 from .run import Run
 
-_SETTINGS = *SPLINE_SETTINGS, "channel_spread", "extremes"
+_SETTINGS = *SPLINE_SETTINGS, "channel_spread", "extremes", "drainage"
 
 
 class ConditionToData(Algorithm):

@@ -7,10 +7,8 @@ from typing import Any
 from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
-    QgsProcessingParameterString,
     QgsProject,
 )
 
@@ -29,7 +27,6 @@ from . import parameters as p
 from .base import Algorithm
 from .run import Run
 
-_TABLE_FILTER = "CSV files (*.csv);;GeoPackages (*.gpkg)"
 _LAYERS = {
     "mean": ("Ensemble mean", styles.elevation_raster),
     "std": ("Ensemble standard deviation", styles.magnitude_raster),
@@ -55,18 +52,13 @@ class EnsembleStatisticsAlgorithm(Algorithm):
     section = "Data"
 
     def inputs(self) -> list[p.Parameter]:
-        members = QgsProcessingParameterMultipleLayers(
-            "MEMBERS", "Member files", QgsProcessing.SourceType.TypeRaster, optional=True
-        )
-        percents = QgsProcessingParameterString("PERCENTS", PERCENTS.label, PERCENTS.default)
         level = QgsProcessingParameterNumber(
             "LEVEL", "Level (m)", QgsProcessingParameterNumber.Type.Double, 0
         )
         varying = "A level that varies, in any CRS and cell size."
         return [
-            p.optional(p.raster("ENSEMBLE", "Ensemble", "One band for each realization.")),
-            p.described(members, "In place of the ensemble, or to add to it. All on one grid."),
-            p.optional(p.described(percents, PERCENTS.help)),
+            *p.members(),
+            p.percents(),
             p.option("quantile_method", QUANTILE_METHOD, advanced=True),
             p.optional(p.described(level, LEVEL.help)),
             p.optional(p.raster("LEVEL_RASTER", "Level raster", varying)),
@@ -80,7 +72,7 @@ class EnsembleStatisticsAlgorithm(Algorithm):
             p.optional(p.raster("ICE_SURFACE", "Ice surface", SURFACE_HELP)),
             p.layer("REGIONS", "Regions", p.POLYGONS, REGIONS_HELP, optional=True),
             p.raster_output("Ice thickness", OUTPUTS["thickness"], "THICKNESS"),
-            p.file_output("Ice volumes", _TABLE_FILTER, VOLUMES_HELP, "VOLUMES"),
+            p.file_output("Ice volumes", p.TABLE_FILTER, VOLUMES_HELP, "VOLUMES"),
         ]
 
     def completed(self, parameters: dict[str, Any], project: QgsProject | None) -> dict[str, Any]:
@@ -95,12 +87,11 @@ class EnsembleStatisticsAlgorithm(Algorithm):
         return parameters | dict.fromkeys(wanted, temporary)
 
     def execute(self, run: Run) -> None:
-        ensemble = [run.raster_path("ENSEMBLE")] if run.given("ENSEMBLE") else []
         paths: dict[str, Any] = {
             name: run.outputs.raster(style, name.upper()) for name, (_, style) in _LAYERS.items()
         }
         write_statistics(
-            ensemble + run.raster_paths("MEMBERS"),
+            run.member_paths(),
             percents=run.text("PERCENTS") or PERCENTS.default,
             level_raster=run.raster_path("LEVEL_RASTER") if run.given("LEVEL_RASTER") else None,
             thickness=run.outputs.raster(styles.magnitude_raster, "THICKNESS"),

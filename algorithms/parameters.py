@@ -27,6 +27,7 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ..bedsim_plugin.engine.analysis.ensemble_statistics import PERCENTS
 from ..bedsim_plugin.engine.core.options import Numbers
 from ..bedsim_plugin.engine.core.settings import SETTINGS, Setting
 from ..bedsim_plugin.engine.method.inputs import STAGES
@@ -40,6 +41,7 @@ from ..bedsim_plugin.formats.rasters.reading.names import file_of
 from ..bedsim_plugin.reports.figure_files import FIGURE_SUFFIXES
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
+TABLE_FILTER = "CSV files (*.csv);;GeoPackages (*.gpkg)"
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 JSON_FILTER = "JSON files (*.json)"
@@ -230,6 +232,21 @@ def settings(*names: str, inherited: bool = False) -> list[Parameter]:
 
 def raster(name: str, label: str, help: str) -> Parameter:
     return described(_RasterSource(name, label), help)
+
+
+def members() -> list[Parameter]:
+    files = QgsProcessingParameterMultipleLayers(
+        "MEMBERS", "Member files", QgsProcessing.SourceType.TypeRaster, optional=True
+    )
+    return [
+        optional(raster("ENSEMBLE", "Ensemble", "One band for each realization.")),
+        described(files, "In place of the ensemble, or to add to it. All on one grid."),
+    ]
+
+
+def percents() -> Parameter:
+    text = QgsProcessingParameterString("PERCENTS", PERCENTS.label, PERCENTS.default)
+    return optional(described(text, PERCENTS.help))
 
 
 def raster_output(label: str, help: str, name: str = "OUTPUT") -> Parameter:

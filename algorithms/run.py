@@ -179,6 +179,10 @@ class Run:
         # QGIS opens the path of a netCDF file in such a list as a vector layer.
         return [raster_source(one) if hasattr(one, "bandCount") else one.source() for one in layers]
 
+    def member_paths(self) -> list[str]:
+        ensemble = [self.raster_path("ENSEMBLE")] if self.given("ENSEMBLE") else []
+        return ensemble + self.raster_paths("MEMBERS")
+
     def _xy_crs(self) -> str:
         """A copied grid sets the CRS of the result, and leaves the parameter to x and y."""
         return self.crs() if self._grid else ""

@@ -22,6 +22,7 @@ RECIPES: dict[str, dict[str, object]] = {
         "LEVEL_RASTER": "{examplesurvey[TRUE_BED]}",
         "ICE_SURFACE": "{examplesurvey[OUTPUT]}/example_ice_surface.tif",
     },
+    "water": {"ENSEMBLE": "{simulate[OUTPUT]}"},
     "validate": {**DRAWN, **COARSE, **FEW, "FOLDS": 2},
     "surveydesign": {
         "DEM": "{examplesurvey[TRUE_BED]}",

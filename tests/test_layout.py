@@ -24,7 +24,7 @@ FORBIDDEN = {
 # Each imports only from itself and from those before it.
 ENGINE_FOLDERS = (
     *("core", "survey", "holdout", "channels", "trend", "statistics", "interpolation", "synthetic"),
-    *("analysis", "fields", "constraints", "method", "tiles", "execution", "validation"),
+    *("water", "analysis", "fields", "constraints", "method", "tiles", "execution", "validation"),
     *("interpretation", "example"),
 )
 

@@ -12,6 +12,7 @@ from ..about import VERSION
 from ..engine.core.errors import BedSimError
 from ..engine.core.settings import SETTINGS, Settings
 from ..engine.holdout.gains import Gain
+from ..engine.water.ponding import PondingTest
 
 FORMAT_VERSION = 1
 
@@ -33,6 +34,23 @@ def informed_by(gains: Sequence[Gain]) -> dict[str, str]:
         for gain in gains
     ]
     return {"informed_by": json.dumps(rows)} if rows else {}
+
+
+def ponding_record(test: PondingTest) -> dict[str, str]:
+    """For `provenance`. The ratio is null where the lines cannot tell."""
+    ratio = None if math.isnan(test.ratio) else test.ratio
+    return {"ponding": json.dumps({"ratio": ratio, "drained": test.drained})}
+
+
+def recorded_ponding(metadata: Mapping[str, str], source: str) -> PondingTest | None:
+    if "BEDSIM_PONDING" not in metadata:
+        return None
+    try:
+        record = json.loads(metadata["BEDSIM_PONDING"])
+        ratio = math.nan if record["ratio"] is None else float(record["ratio"])
+        return PondingTest(ratio, bool(record["drained"]))
+    except (ValueError, TypeError, KeyError) as error:
+        raise BedSimError(f"The ponding test recorded in {source} is damaged: {error}.") from error
 
 
 def check_format(metadata: Mapping[str, str], source: str) -> None:

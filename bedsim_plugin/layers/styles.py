@@ -72,6 +72,11 @@ def probability_raster(layer: QgsRasterLayer) -> None:
     _colour_raster(layer, PROBABILITY, limits=(0, 1))
 
 
+def route_raster(layer: QgsRasterLayer) -> None:
+    """Shows the probability of a main route, the second band."""
+    _colour_raster(layer, PROBABILITY, band=2, limits=(0, 1))
+
+
 def signed_raster(layer: QgsRasterLayer) -> None:
     _colour_raster(layer, BALANCE, about_zero=True)
 

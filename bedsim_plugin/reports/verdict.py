@@ -40,6 +40,8 @@ def verdict(
             items[0] += " If lines disagree where they meet, give --error-from crossovers."
     if ensemble.picks_range:
         items.append(describe_range(found.reached, ensemble.picks_range))
+    if ponding := ensemble.ponding():
+        items.append(ponding.describe())
     closing = "Each warning says what to do about it:" if warnings else "There are no warnings."
     told = [page.bullets(warnings, "warnings")] if warnings else []
     return [page.paragraph(opening), page.bullets(items), page.paragraph(closing), *told]

@@ -224,7 +224,6 @@ def test_the_rows_hold_every_input_with_every_other():
 
 
 @pytest.mark.slow
-@pytest.mark.slow
 @pytest.mark.parametrize("row", ROWS, ids=map(str, range(len(ROWS))))
 def test_every_path_gives_the_same_beds(row, files, run, tmp_path):
     tracks = bedsim.read_tracks(files[0])
@@ -254,9 +253,9 @@ def test_every_path_gives_the_same_beds(row, files, run, tmp_path):
     np.testing.assert_array_equal(report.smooth, smooth)
     np.testing.assert_array_equal(bedsim.interpolate(tracks, **whole).values, smooth)
 
-    tiled = bedsim.prepare(tracks, **{**whole, "iterations": 0, "tile_size": 40})
+    tiled = bedsim.prepare(tracks, **{**whole, "iterations": 0, "drainage": None, "tile_size": 40})
     pairs = [(tiled.surface().values, smooth)]
-    if not workings.ensemble.settings.iterations:
+    if not (workings.ensemble.settings.iterations or row.get("drainage")):
         pairs.append((np.array(list(tiled.ensemble)), beds))
     for made, expected in pairs:
         np.testing.assert_array_equal(np.isnan(made), np.isnan(expected))

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from qgis.core import QgsProcessingException, QgsProject
@@ -22,6 +24,7 @@ def test_the_statistics_load_with_their_styles(files):
 
     outputs = dict.fromkeys(["MEAN", "STD", "QUANTILES", "PROBABILITY"], "TEMPORARY_OUTPUT")
     given = {"ENSEMBLE": files[0], "MEMBERS": files[1:], "LEVEL": -110, **outputs}
+    given["QUANTILE_METHOD"] = 1
     found = processing.runAndLoadResults("bedsim:ensemblestatistics", given)
     expected = np.percentile(BEDS, [5, 50, 95], axis=0)
     np.testing.assert_allclose(read_bands(found["QUANTILES"]), expected, rtol=1e-6)
@@ -31,6 +34,25 @@ def test_the_statistics_load_with_their_styles(files):
     assert shown[found["QUANTILES"]].usesBands() == [2]
     chance = shown[found["PROBABILITY"]]
     assert (chance.classificationMin(), chance.classificationMax()) == (0, 1)
+
+
+def test_lakes_routes_and_sills_load_with_their_styles(files, tmp_path):
+    import processing
+
+    gates = tmp_path / "gates.csv"
+    gates.write_text('name,WKT\nwest,"LINESTRING (0 0, 0 2000)"\n')
+    given = {"ENSEMBLE": files[0], "MEMBERS": files[1:], "GATES": str(gates)}
+    found = processing.runAndLoadResults("bedsim:water", given)
+    shown = {item.source(): item.renderer() for item in QgsProject.instance().mapLayers().values()}
+    assert [shown[found[name]].usesBands() for name in ("LAKES", "FLOW", "SILLS")] == [
+        [1],
+        [2],
+        [1],
+    ]
+    depth, sill = read_bands(found["LAKES"])[1], read_bands(found["SILLS"])[0]
+    np.testing.assert_allclose(sill - depth, BEDS.mean(axis=0), atol=1e-3)
+    assert read_bands(found["FLOW"])[2, :, 0].tolist() == [1] * 20
+    assert "west,gate" in Path(found["TABLE"]).read_text()
 
 
 def test_a_level_raster_and_skipped_outputs(run, files, tmp_path):

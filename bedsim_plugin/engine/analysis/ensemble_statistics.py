@@ -106,8 +106,8 @@ def ensemble_statistics(
     level = np.asarray(level, np.float32)
     stack = np.array(beds, np.float32)
     moments, below = Moments(shape), np.zeros(shape)
+    stack[np.isinf(stack)] = np.nan
     for bed in stack:
-        bed[np.isinf(bed)] = np.nan
         moments.add(bed)
         below += bed < level
     empty = np.isnan(moments.mean)

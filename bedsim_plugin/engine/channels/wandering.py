@@ -6,22 +6,20 @@ a channel passes through its crossings, stays open, and still meets its trunk.
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from scipy import ndimage
 
-from ..core.arrays import Array
+from ..core.arrays import Array, smooth_step
 from ..core.grid import Grid
 from ..core.noise import smooth_noise
 
 _FLOW_STREAMS = 41, 42
-# A course is free to wander from this far from the nearest track.
-_FREE_IN_SPACINGS = 1 / 4
+# A course is free to wander from this far from the nearest track. Any nearer, and the ground would
+# be pressed into a crease along the track.
+_FREE_IN_SPACINGS, _FREE_IN_ERRORS = 0.3, 3.0
 # The flow's nodes lie so far apart, which gives a course about one bend between two tracks.
 _BEND_IN_SPACINGS, _BEND_IN_ERRORS = 1 / 2, 2.0
-# So many steps for each `free` distance of position error, lest one of them overshoot a track.
-_STEPS_PER_FREE_DISTANCE, _MOST_STEPS = 6, 16
+_STEPS = 3
 
 
 class Wandering:
@@ -34,12 +32,11 @@ class Wandering:
         self, grid: Grid, position_sd: Array, largest_sd: float, pinned: Array, spacing: float
     ) -> None:
         spacing = max(spacing, 2 / _FREE_IN_SPACINGS)
-        free = _FREE_IN_SPACINGS * spacing
         bend = max(_BEND_IN_SPACINGS * spacing, _BEND_IN_ERRORS * largest_sd)
         self._nodes = [(first + np.arange(n)) / bend for first, n in zip(grid.offset, grid.shape)]
-        self._steps = min(math.ceil(_STEPS_PER_FREE_DISTANCE * largest_sd / free), _MOST_STEPS)
-        freedom = 1 - np.maximum(1 - distance_from(pinned) / free, 0) ** 2
-        self._step = (position_sd * freedom / self._steps).astype(np.float32)
+        free = np.maximum(_FREE_IN_SPACINGS * spacing, _FREE_IN_ERRORS * position_sd)
+        freedom = smooth_step(distance_from(pinned) / free)
+        self._step = (position_sd * freedom / _STEPS).astype(np.float32)
         self.cells = np.flatnonzero(self._step)
 
     def sources(self, seed: int, member: int, presence: Array | float) -> Array:
@@ -48,7 +45,7 @@ class Wandering:
         rows, columns = self._nodes
         flow = [step * smooth_noise(seed, member, rows, columns, n) for n in _FLOW_STREAMS]
         places = np.array(np.divmod(self.cells, shape[1]), float)
-        for _ in range(self._steps):
+        for _ in range(_STEPS):
             places += [ndimage.map_coordinates(part, places, None, 1, "nearest") for part in flow]
         return np.clip(places, 0, np.subtract(shape, 1)[:, None])
 

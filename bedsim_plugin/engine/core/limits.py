@@ -18,6 +18,7 @@ MOST_ROWS = 200_000_000
 _BYTES_AT_START = 0.25e9
 _BYTES_PER_ROW = 110
 _BYTES_PER_CELL, _BYTES_PER_CELL_AND_THREAD = 220, 30
+_BYTES_PER_ROUTED_CELL, _BYTES_PER_GATE = 260, 16
 _MARGIN_CELLS = 32
 # Tiles are asked for to save memory, so what merely saves time leaves most of it alone.
 _SHARE_FOR_KEEPING, _MOST_KEPT_BYTES = 0.4, 16e9
@@ -86,6 +87,17 @@ def tiles_to_keep(side: int, at_once: int, members: int) -> int:
     """How many tiles can stay set up, with the fields of so many members, beside those at work."""
     spare = _SHARE_FOR_KEEPING * installed_memory() - memory_for_cells(at_once * side**2, 1)
     return int(min(max(spare, 0), _MOST_KEPT_BYTES) / side**2 / (_BYTES_PER_CELL + 4 * members))
+
+
+def check_routing(cells: int, gates: int) -> None:
+    """Water may cross the whole grid, so a member is routed in one piece."""
+    per_cell = _BYTES_PER_ROUTED_CELL + _BYTES_PER_GATE * gates
+    most = int(min((installed_memory() - _BYTES_AT_START) / per_cell, MOST_CELLS))
+    if cells > most:
+        raise BedSimError(
+            f"The grid has {cells:,} cells, and water can be routed over {most:,} in this memory. "
+            "Use larger cells, or cut the ensemble to one catchment."
+        )
 
 
 def check_rows(rows: int, source: str) -> None:

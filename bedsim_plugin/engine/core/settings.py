@@ -418,6 +418,14 @@ class Settings:
         fallback=0.0,
         most=100,
     )
+    drainage: str = _setting(
+        "Drainage",
+        "picks opens the closed hollows of each bed as far as the picks show them to be false, for "
+        "questions about lakes, routes and sills. It takes many times as long, and no tiles.",
+        "none",
+        fallback="none",
+        choices=("none", "picks"),
+    )
 
     def describe(self, names: tuple[str, ...] = ()) -> str:
         """The settings with their units, on one line.

@@ -130,7 +130,8 @@ def interpolate(
     >>> bedsim.interpolate(bedsim.example_survey().tracks, cell_size=1000).values.shape
     (90, 120)
     """
-    model = fit_smooth(make_case(tracks, extent, given), progress.part(0, 0.5))
+    # Only members are drained.
+    model = fit_smooth(make_case(tracks, extent, given | {"drainage": None}), progress.part(0, 0.5))
     model.tell(progress, SURFACE_SETTINGS)
     if is_tiled(model.case):
         return _tiled_surface(model, progress.part(0.5, 1))

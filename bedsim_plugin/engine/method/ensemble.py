@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ..core.arrays import Array
 from ..core.errors import BedSimError
@@ -16,8 +17,10 @@ from ..holdout.gains import Gain
 from ..statistics.model import RoughnessModel
 from ..survey.outlines import IceCover
 from ..survey.profiles import Profiles
+from ..water.ponding import PondingTest
 from .conditioning import Conditioner
 from .model import FittedModel
+from .ponding import ponding_test
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +78,7 @@ class Ensemble:
     gains: tuple[Gain, ...] = ()
     picks_range: tuple[float, float] | None = None
     _ice: IceCover = IceCover()  # noqa: RUF009
+    _test_ponding: Callable[[Iterable[Array]], PondingTest | None] = lambda beds: None
 
     def __len__(self) -> int:
         return self.settings.realizations
@@ -115,7 +119,15 @@ class Ensemble:
         def drape(number: int, progress: Progress) -> Array:
             return interpolator.condition(self._make(number, progress), progress, number)
 
-        return ensemble_of(interpolator.model, self.settings, drape)
+        test = partial(ponding_test, interpolator.gridded, interpolator._surface)
+        return replace(ensemble_of(interpolator.model, self.settings, drape), _test_ponding=test)
+
+    def ponding(self) -> PondingTest | None:
+        """Whether the beds hold more closed hollows than the picks allow, from the first few.
+
+        None in tiles, and for a thickness without an ice surface.
+        """
+        return self._test_ponding(map(self.member, self.numbers))
 
     def members(self, progress: Progress = UNHEARD) -> Generator[Array, None, None]:
         """All members in order, one thread making each.

@@ -13,6 +13,7 @@ from ..core.progress import Progress
 from ..interpolation.interpolator import CHANNEL_RELIEF
 from ..trend.trend import Trend
 from .gridding import GriddedModel
+from .ponding import drainage_stage
 
 
 def set_up_stages(
@@ -71,4 +72,4 @@ def _bounds(gridded: GriddedModel, surface: Array, held: Array, progress: Progre
     return bounds.softened(surface, gridded.picks.means) if bounds else None
 
 
-_STAGES = _channels, _mass_conservation, _extremes, _bounds
+_STAGES = _channels, drainage_stage, _mass_conservation, _extremes, _bounds

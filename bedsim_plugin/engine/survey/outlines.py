@@ -34,7 +34,7 @@ def polygons_of(area: BaseGeometry) -> list[Polygon]:
 
 def without_hairlines(outline: BaseGeometry, cell_size: float) -> BaseGeometry:
     outline, reach = valid_area(outline), _HAIRLINE_CELLS * cell_size / 2
-    closed = outline.buffer(reach, join_style=2).buffer(-reach, join_style=2)
+    closed = outline.buffer(reach, 2).buffer(-reach, 2)
     return valid_area(unary_union([outline, valid_area(closed)]))
 
 

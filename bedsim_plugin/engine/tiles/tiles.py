@@ -76,6 +76,11 @@ class Tiles:
                 "The iterations for the fractal dimension need the whole grid at once. With a "
                 "tile size, set the iterations to 0."
             )
+        if model.roughness and settings.drainage != "none":
+            raise BedSimError(
+                "Water may cross the whole grid, so beds cannot be drained in tiles. Leave out the "
+                "tile size, or set the drainage to none."
+            )
         spacing = tracks.line_spacing / grid.cell_size
         self._factor = coarse_factor(grid.shape, spacing)
         self.layout = TileLayout(grid.shape, settings.tile_size or 0, self._halo(spacing))

@@ -15,7 +15,7 @@ from ...engine.core.progress import UNHEARD, Progress
 from ...engine.core.windows import Window
 from ...engine.method.ensemble import Ensemble, Surface, describe_range
 from ..placing.atomic import PathLike, check_outputs, together
-from ..provenance import informed_by, provenance
+from ..provenance import informed_by, ponding_record, provenance
 from ..rasters.files import check_raster_name, window_writer, write_raster
 from ..rasters.for_models import GapFiller
 from .ice_cover import ice_record
@@ -96,6 +96,9 @@ def write_ensemble(
         made_members(Path(path), ensemble, resume, scheduler, progress) as made,
         ExitStack() as stack,
     ):
+        if ponding := ensemble._test_ponding(made.first_beds):
+            progress.info(ponding.describe())
+            recorded |= ponding_record(ponding)
 
         def writer(target: PathLike, content: str, bands: list[str]) -> _Writer:
             metadata = provenance(content, ensemble.settings, **recorded)

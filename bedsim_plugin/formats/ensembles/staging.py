@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
@@ -27,12 +28,13 @@ _MAKING_SHARE = 0.9
 class Made(NamedTuple):
     """`beds_in` gives all members in one of the `windows`.
 
-    `one_member` gives all windows of the member of that index. It is None where the members are
-    made as they are read, in one window.
+    `first_beds` gives the first few whole, without using them up. `one_member` gives all windows of
+    the member of that index. It is None where the members are made as they are read, in one window.
     """
 
     windows: list[Window]
     beds_in: Callable[[Window], Iterator[Array]]
+    first_beds: Iterator[Array]
     one_member: Callable[[int], Iterator[tuple[Window, Array]]] | None = None
 
 
@@ -43,7 +45,19 @@ def made_members(
     source = pieces_of(ensemble)
     if not (resume or scheduler or (source and len(source.layout) > 1)):
         with closing(ensemble.members(progress)) as beds:
-            yield Made([Window(0, 0, *ensemble.grid.shape)], lambda _: beds)
+            early: deque[Array] = deque()
+
+            def first_beds() -> Iterator[Array]:
+                for bed in beds:
+                    early.append(bed)
+                    yield bed
+
+            def all_beds(_: Window) -> Iterator[Array]:
+                while early:
+                    yield early.popleft()
+                yield from beds
+
+            yield Made([Window(0, 0, *ensemble.grid.shape)], all_beds, first_beds())
         return
     if source is None:
         raise BedSimError("Only an ensemble from simulate or prepare can be resumed or scheduled.")
@@ -81,4 +95,5 @@ def _read(parts: Parts, ensemble: Ensemble, progress: Progress) -> Made:
         progress.pulse()
         return ((window, parts.read(numbers[index], window)) for window in windows)
 
-    return Made(windows, beds_in, one_member)
+    whole = Window(0, 0, *ensemble.grid.shape)
+    return Made(windows, beds_in, (parts.read(number, whole) for number in numbers), one_member)

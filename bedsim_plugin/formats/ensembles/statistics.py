@@ -28,10 +28,10 @@ from ..rasters.files import check_raster_name, window_writer
 from ..rasters.reading.names import file_of
 from ..rasters.warped import read_raster
 from ..vectors.layer import Layer
-from ..vectors.records import vector_driver, write_records
+from ..vectors.records import write_records
 from .ice_cover import recorded_ice
 from .members import open_members
-from .volumes import cell_areas, read_regions, volume_records
+from .volumes import cell_areas, check_table_name, read_regions, volume_records
 
 OUTPUTS = {
     "mean": "Mean of the realizations.",
@@ -210,10 +210,8 @@ def _check_wishes(
         )
     for path in rasters.values():
         check_raster_name(path)
-    if volumes and vector_driver(volumes) == "ESRI Shapefile":
-        raise BedSimError(
-            f"Cannot write {volumes}: a shapefile cuts names short. Use .gpkg or .csv."
-        )
+    if volumes:
+        check_table_name(volumes)
 
 
 def _labels(

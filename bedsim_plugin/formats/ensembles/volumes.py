@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ from ..placing.atomic import PathLike
 from ..provenance import provenance
 from ..vectors.interpretation import LINE_TYPE, ice_in
 from ..vectors.layer import Layer, open_layer
-from ..vectors.records import Records
+from ..vectors.records import Records, vector_driver
 
 # The ids of the Randolph Glacier Inventory and of GLIMS are never empty, as their names may be.
 _ID_FIELDS = "rgi_id", "rgiid", "glac_id"
@@ -48,12 +48,32 @@ def read_regions(source: PathLike | Layer, crs: str, progress: Progress) -> dict
         parts.setdefault(key, []).append((polygon, values))
     if not parts:
         raise BedSimError(f"The regions {layer.source} hold no polygons.")
-    regions: dict[str, BaseGeometry] = {}
+    return dict(zip(named_apart(names.values()), map(ice_in, parts.values())))
+
+
+def named_apart(names: Iterable[str]) -> Iterator[str]:
     seen: Counter[str] = Counter()
-    for key, name in names.items():
+    for name in names:
         seen[name] += 1
-        regions[name if seen[name] == 1 else f"{name} ({seen[name]})"] = ice_in(parts[key])
-    return regions
+        yield name if seen[name] == 1 else f"{name} ({seen[name]})"
+
+
+def check_table_name(path: PathLike) -> None:
+    if vector_driver(path) == "ESRI Shapefile":
+        raise BedSimError(f"Cannot write {path}: a shapefile cuts names short. Use .gpkg or .csv.")
+
+
+def figure_fields(quantities: Sequence[str], percents: Sequence[float]) -> dict[str, type]:
+    figures = ["mean", "std", *(f"p{percent:g}".replace(".", "_") for percent in percents)]
+    return {f"{quantity}_{figure}": float for quantity in quantities for figure in figures}
+
+
+def figures_of(
+    members: Array, percents: Sequence[float], method: str, most: float = np.inf
+) -> list[float | None]:
+    """The values of `figure_fields`, for a quantity that is never negative."""
+    found = [members.mean(), members.std(ddof=1), *quantiles(members, percents, 0, most, method)]
+    return [float(f"{value:.7g}") if np.isfinite(value) else None for value in found]
 
 
 def cell_areas(grid: Grid) -> Array | float:
@@ -82,17 +102,14 @@ def volume_records(
     volumes: Sequence[IceVolume], percents: Sequence[float], crs: str, method: str
 ) -> Records:
     """A row for each region: the mean, standard deviation and quantiles of each quantity."""
-    figures = ["mean", "std", *(f"p{percent:g}".replace(".", "_") for percent in percents)]
     quantities = "thickness_m", "volume_km3", "above_flotation_km3"
-    fields: dict[str, type] = {"region": str, "area_km2": float}
-    fields |= {f"{quantity}_{figure}": float for quantity in quantities for figure in figures}
+    fields = {"region": str, "area_km2": float, **figure_fields(quantities, percents)}
     fields["known_share"] = float
     rows = []
     for one in volumes:
         values: list[object] = [one.name, one.area / 1e6 if one.known_share else None]
         for each in one.volume / max(one.area, 1e-9), one.volume / 1e9, one.above_flotation / 1e9:
-            found = [each.mean(), each.std(ddof=1), *quantiles(each, percents, 0, method=method)]
-            values += [float(f"{value:.7g}") if np.isfinite(value) else None for value in found]
+            values += figures_of(each, percents, method)
         values.append(round(one.known_share, 4))
         rows.append((MultiPolygon(list(getattr(one.polygon, "geoms", [one.polygon]))).wkb, values))
     metadata = provenance("ice volumes", None, members=len(volumes[0].volume))

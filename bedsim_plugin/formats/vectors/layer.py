@@ -56,7 +56,7 @@ class Layer:
     def shapes(
         self, kind: str, target_crs: str, progress: Progress, *names: str
     ) -> Iterator[tuple[BaseGeometry, dict[str, Any]]]:
-        """Each single "LineString" or "Polygon" in the target CRS, with the named values."""
+        """Each single "LineString" or "Polygon", or any for "", in the target CRS, with values."""
         if not self.crs and target_crs and self.count:
             progress.warn(f"{self.source} has no CRS, so it is taken to be in that of the tracks.")
 
@@ -77,7 +77,7 @@ class Layer:
             for part in getattr(shape, "geoms", [shape]):
                 if part.is_empty:
                     continue
-                if part.geom_type != kind:
+                if kind and part.geom_type != kind:
                     raise BedSimError(
                         f"{self.source} holds a {part.geom_type} where a {kind} is needed. "
                         "Choose another layer."

@@ -1,0 +1,89 @@
+"""The stage that drains a bed whose hollows the picks show to be false.
+
+In each round the hollows between the lines are partly filled, and what dams their outflow is
+cut. The outflow takes the way that the picks hinder least. Lakes that they prove are left.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import ndimage
+
+from ..channels.wandering import distance_from
+from ..core.arrays import Array, blurred
+from ..water.basins import Basins, rim_of_filled
+from ..water.forest import Forest
+from ..water.ponding import CLEARLY_LESS, PondingGauge
+from .stage import Member, Stage
+
+_MOST_ROUNDS = 5
+# The share of a hollow that a round fills.
+_FILLED = 0.7
+# A cut is at first this share of the line spacing wide, and in the last round a cell.
+_WIDEST_CUT = 0.08
+# A bed's spread grows with this power of the distance from the picks, to this share of a spacing.
+_SPREAD_POWER, _FREE_IN_SPACINGS = 0.7, 0.4
+
+
+class Drainage(Stage):
+    """For beds about the smooth `surface`, whose `held` cells lie `spacing` cells apart.
+
+    A thickness is drained as the bed that it gives under the `ice_surface`.
+    """
+
+    def __init__(
+        self,
+        gauge: PondingGauge,
+        surface: Array,
+        held: Array,
+        spacing: float,
+        ice_surface: Array | None,
+    ) -> None:
+        self._gauge, self._surface, self._ice_surface = gauge, surface, ice_surface
+        self._proven, self._size = gauge.proven_levels(), int(spacing)
+        self._widths = np.geomspace(max(_WIDEST_CUT * spacing, 1), 1, _MOST_ROUNDS)
+        self._is_held = np.zeros(surface.shape, bool)
+        self._is_held.put(held, True)
+        self._distance = distance_from(self._is_held).astype(np.float32)
+        self._filled = np.isfinite(self._as_bed(surface))
+        self._rim = rim_of_filled(self._filled)
+        reach = _FREE_IN_SPACINGS * spacing
+        self._freedom = np.minimum(self._distance / reach, 1) ** _SPREAD_POWER * self._filled
+        self._usual_freedom = np.maximum(blurred(self._freedom, self._size), 1e-3)
+
+    def apply(self, bed: Array, member: Member | None) -> Array:
+        if member is None:
+            return bed
+        drained = self._as_bed(bed).copy()
+        if self._gauge.of_picks >= CLEARLY_LESS * self._gauge.of_bed(drained):
+            return bed
+        routes = self._routes(drained, np.nan_to_num(bed - self._surface))
+        for width in self._widths:
+            change = self._change(np.maximum(drained, self._proven), routes, width)
+            # The picks are a fair sample of the mean bed, which cutting alone would lower.
+            drained += change - self._shared_out(change)
+            # Lines see only the wide hollows, which go first, so equality would stop too soon.
+            if self._gauge.of_bed(drained) <= CLEARLY_LESS * self._gauge.of_picks:
+                break
+        return np.where(self._filled & ~self._is_held, self._as_bed(drained), bed)
+
+    def _as_bed(self, values: Array) -> Array:
+        return values if self._ice_surface is None else self._ice_surface - values
+
+    def _shared_out(self, values: Array) -> Array:
+        """The same local mean, in proportion to the bed's spread."""
+        return self._freedom * blurred(values, self._size) / self._usual_freedom
+
+    def _routes(self, bed: Array, roughness: Array) -> Forest:
+        """Over the bed less its spread, so that they cross the lines at the low picks."""
+        spread = self._shared_out(np.abs(roughness)) * np.float32(np.sqrt(np.pi / 2))
+        return Basins(np.maximum(bed, self._proven) - spread, self._rim).routes()
+
+    def _change(self, ground: Array, routes: Forest, width: float) -> Array:
+        # A hollow fills only until it would wet a pick, or the lines would be left as grooves.
+        rise = _FILLED * np.nan_to_num(Basins(ground, self._rim | self._is_held).filled() - ground)
+        ground = np.where(self._filled, ground, np.inf)
+        pits = np.where(ground == ndimage.minimum_filter(ground, 3), ground + rise, np.inf)
+        dams = np.where(self._filled, ground + rise, 0) - routes.downstream(pits, np.minimum)
+        cut = ndimage.gaussian_filter(np.maximum(dams, 0), width) * (width * np.sqrt(2 * np.pi))
+        return rise + np.expm1(-self._distance / (2 * width)) * cut * self._filled
