@@ -134,7 +134,10 @@ class OpenPicks(QDialog):
         self._show(Trial(self.trial.columns, ["Reading…"]))
         layers = self._workspace.project.mapLayers().values()
         places = [_place(layer) for layer in layers if layer.isSpatial() and _is_local(layer)]
-        work = partial(try_reading, self._sources, self.form.crs, self.form.options, places)
+        surface, form = self._workspace.ice_surface_source(), self.form
+        work = partial(
+            try_reading, self._sources, form.crs, form.options, places, ice_surface=surface
+        )
         self._workspace.tasks.start("trial", "reading picks", work, self._show, self._refuse)
 
     def _refuse(self, text: str) -> None:

@@ -8,6 +8,8 @@ from functools import lru_cache
 from qgis.core import Qgis, QgsRasterLayer
 
 from ..engine.core.errors import BedSimError
+from ..engine.core.progress import UNHEARD
+from ..formats.ensembles.members import open_members
 from ..formats.rasters.reading.opened import OpenedRaster
 
 # Two bands of unknown origin are more likely the components of a velocity.
@@ -22,6 +24,19 @@ def is_ensemble(layer: QgsRasterLayer) -> bool:
     if is_picture or layer.renderer().type() == "hillshade":
         return False
     return _holds_members(layer.id(), layer.source())
+
+
+def holds_thickness(layer: QgsRasterLayer) -> bool:
+    """Whether an ensemble's members are thicknesses, and not beds."""
+    return _holds_thickness(layer.id(), layer.source())
+
+
+@lru_cache(maxsize=1024)
+def _holds_thickness(layer_id: str, source: str) -> bool:
+    try:
+        return "thickness" in open_members(source, UNHEARD.muted()).content
+    except BedSimError:
+        return False
 
 
 @lru_cache(maxsize=1024)

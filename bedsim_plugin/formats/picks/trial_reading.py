@@ -19,13 +19,14 @@ from ...engine.core.progress import UNHEARD, Event, Progress
 from ...engine.survey.check import check_survey
 from ...engine.survey.tracks import Tracks
 from .. import crs as systems
+from ..placing.atomic import PathLike
 from ..vectors.layer import Layer, open_layer
 from .columns import find_position
 from .names import stem
 from .options import ReadOptions
 from .sources import Source, gather, open_table
 from .survey import read_tracks
-from .table import BLOCK, Table, parse_number
+from .table import BLOCK, GEOMETRY, Table, parse_number
 from .text import TEXT_SUFFIXES
 
 _ROWS_SHOWN, _ROWS_READ_WHOLE, _BYTES_OF_HEAD = 50, 5000, 1 << 16
@@ -76,6 +77,7 @@ def try_reading(
     options: Mapping[str, Any],
     places: Sequence[Place] = (),
     progress: Progress = UNHEARD,
+    ice_surface: PathLike | None = None,
 ) -> Trial:
     """Read as `read_tracks` does. Bad input is not raised, but given as a doubt."""
     trial, warnings, failure = Trial(), list[str](), ""
@@ -89,7 +91,9 @@ def try_reading(
     table = None
     try:
         table, trial.columns = _first_rows(sources)
-        trial.tracks = read_tracks(sources, crs=crs or None, progress=Progress(listen), **options)
+        trial.tracks = read_tracks(
+            sources, crs=crs or None, ice_surface=ice_surface, progress=Progress(listen), **options
+        )
     except Cancelled:
         raise
     except BedSimError as error:
@@ -114,10 +118,17 @@ def _first_rows(sources: Sequence[Source]) -> tuple[Table | None, dict[str, list
                 table = file.open("tracks")
                 if table.rows > _ROWS_READ_WHOLE:
                     table = _head(file.source, Path(stack.enter_context(TemporaryDirectory())))
-                names = [name for name in table.names if name != BLOCK]
-                labels = table.read([], names, UNHEARD).labels
-                rows = {n: labels[n].codes[:_ROWS_SHOWN] for n in names}
-                return table, {n: [labels[n].values[code] for code in rows[n]] for n in names}
+                names = [name for name in table.names if name not in (BLOCK, *GEOMETRY)]
+                # A layer gives its coordinates only as numbers.
+                axes = [name for name in table.names if name in GEOMETRY]
+                read = table.read(axes, names, UNHEARD)
+                shown = {
+                    name: [labels.values[code] for code in labels.codes[:_ROWS_SHOWN]]
+                    for name, labels in read.labels.items()
+                }
+                for name in axes:
+                    shown[name] = [f"{value:.10g}" for value in read.numbers[name][:_ROWS_SHOWN]]
+                return table, shown
     return None, {}
 
 

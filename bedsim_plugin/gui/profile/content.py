@@ -9,10 +9,12 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QMenu, QToolButton
 
 from ...engine.core.arrays import Array
+from ...engine.core.intervals import quantiles
 from ...engine.core.progress import Progress
-from ...engine.interpretation.profile_curves import envelope, flotation_base
+from ...engine.interpretation.profile_curves import ENVELOPE_PERCENTS, envelope, flotation_base
 from ...engine.interpretation.transect import Transect
 from ...formats.rasters.point_values import values_at
+from ...layers.ensembles import holds_thickness
 from ...layers.rasters import raster_source
 from ..project.workspace import Workspace
 from ..results import Results
@@ -56,9 +58,9 @@ class ProfileContent(QToolButton):
         """The wanted curves that have been read. A raster fills gaps in the line's own surface."""
         layer, curves = self._workspace.layer, {}
         others = self._others()
-        ice = self.wants(shown.SURFACE) or self.wants(shown.FLOTATION)
+        ice = any(map(self.wants, (shown.SURFACE, shown.FLOTATION, shown.ENVELOPE)))
         beds = any(map(self.wants, _OF_THE_RUN[1:]))
-        surface, smooth, members, *rest = self._values(
+        dem, smooth, members, *rest = self._values(
             line,
             crs,
             [
@@ -69,15 +71,15 @@ class ProfileContent(QToolButton):
             ],
         )
         surface = (
-            own_surface
-            if surface is None
-            else np.where(np.isnan(own_surface), surface[0], own_surface)
+            own_surface if dem is None else np.where(np.isnan(own_surface), dem[0], own_surface)
         )
         if members is not None:
-            curves[shown.ENVELOPE], curves[shown.MEMBERS] = (
-                envelope(members),
-                members[:_MOST_MEMBERS],
-            )
+            if holds_thickness(layer("ensemble")):
+                curves[shown.ENVELOPE] = quantiles(members, ENVELOPE_PERCENTS, lowest=0)
+            else:
+                # It is the raster that bounds a run, and not the picks' own surface.
+                curves[shown.ENVELOPE] = envelope(members, surface if dem is None else dem[0])
+            curves[shown.MEMBERS] = members[:_MOST_MEMBERS]
             curves[shown.REALIZATION] = members[min(self._results.member, len(members)) - 1]
         if smooth is not None:
             curves[shown.SMOOTH] = smooth[0]

@@ -18,7 +18,7 @@ from ...engine.core.progress import UNHEARD
 from ...engine.interpretation.neighbours import section_at
 from ...engine.interpretation.preview import place_edge
 from ...engine.interpretation.revisions import Revisions
-from ...engine.interpretation.sections import CrossSection, channel_through
+from ...engine.interpretation.sections import CrossSection, linked_channel
 from ...engine.survey.provinces import Provinces
 from ...formats.vectors.interpretation import channel_records, province_records
 from ...formats.vectors.records import Records
@@ -57,7 +57,8 @@ class Edits:
         self._change("sections", "Delete cross-section", None, [feature])
 
     def link(self, sections: Sequence[CrossSection], mouth: Array | None) -> None:
-        self.add_channels([channel_through("", sections, mouth)], "channel")
+        index = self._workspace.revised.index
+        self.add_channels([linked_channel("", sections, mouth, False, index)], "channel")
 
     def trace_center(self, points: Array) -> None:
         self.add_channels([Channel("", points)], "channel")

@@ -22,11 +22,13 @@ from ...engine.interpretation.transect import TrackIndex
 from ...engine.survey.provinces import Provinces
 from ...engine.survey.tracks import Tracks
 from ...formats.inputs import SOURCES
+from ...formats.picks.names import role_of
 from ...formats.picks.survey import read_tracks
 from ...formats.provenance import FORMAT_VERSION
 from ...formats.vectors.interpretation import named_polygons, province_anisotropy, traced_lines
 from ...formats.vectors.revisions import read_revisions
 from ...formats.vectors.sections import sections_with
+from ...layers.rasters import raster_source
 from ...layers.sources import FEATURE_ID, crs_text, plain_text_file, snapshot
 from ..connections import Connections
 from ..tasks import Tasks
@@ -150,6 +152,11 @@ class Workspace(QObject):
         found = map(self.project.mapLayer, self._ids.get(role, "").split(_BETWEEN_IDS))
         return [layer for layer in found if layer is not None and layer.isValid()]
 
+    def ice_surface_source(self) -> str | None:
+        """The raster that makes beds of picks which have only a thickness."""
+        layer = self.layer("ice_surface")
+        return None if layer is None else raster_source(layer)
+
     @property
     def survey(self) -> TrackIndex:
         if self.index is None:
@@ -235,7 +242,15 @@ class Workspace(QObject):
             self._picks_changed()
         elif role in DRAWN_ROLES:
             self._invalidate()
+        elif role == "ice_surface" and layer is not None and self._may_need_surface():
+            self._read_survey()
         self.chosen.emit(role)
+
+    def _may_need_surface(self) -> bool:
+        """Whether the layer of tracks has a thickness, and no column that gives its bed."""
+        layer = self.layer("tracks")
+        roles = set() if layer is None else set(map(role_of, layer.fields().names()))
+        return "thickness" in roles and not roles & {"bed", "surface"}
 
     def _forget(self, layer_ids: list[str]) -> None:
         for role, ids in list(self._ids.items()):
@@ -266,9 +281,10 @@ class Workspace(QObject):
             self._survey_from_picks()
             return
         source = plain_text_file(layer) or snapshot(layer)
+        surface = self.ice_surface_source()
 
         def read(progress: Progress) -> TrackIndex:
-            return TrackIndex(read_tracks(source, progress=progress))
+            return TrackIndex(read_tracks(source, ice_surface=surface, progress=progress))
 
         self.tasks.start("survey", "reading tracks", read, self._set_survey, self.unreadable.emit)
 

@@ -3,30 +3,57 @@
 from __future__ import annotations
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCsException,
     QgsRectangle,
     QgsReferencedRectangle,
 )
 from qgis.gui import QgsExtentWidget, QgsFileWidget, QgsMapCanvas
 from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QProgressBar, QSpinBox, QWidget
+from shapely import geometry
 
-from ...engine.core.errors import BedSimError
-from ...engine.core.grid import Grid
+from ...engine.core.errors import BedSimError, Cancelled
+from ...engine.core.progress import UNHEARD, Progress
 from ...engine.core.settings import SETTINGS, checked
 from ...engine.interpretation.forecast import forecast
+from ...engine.survey.tracks import Tracks
+from ...formats.inputs import read_sources
 from ...formats.picks.output import write_tracks
+from ...formats.vectors.layer import Layer
+from ...layers.sources import snapshot
 from ..messages import Messages
 from ..project.workspace import GIVEN_ROLES, SCOPE, Workspace
 from ..results import Results
 from ..widgets import NumberEdit, button, compact_form, plain_label, row
 
-_OUTLINE_CUT = ". The outline reaches beyond the picks: to hold it all, take its extent."
+_FROM_THE_SURVEY = "from the survey"
+_OUTLINE_CUT = ". Some of the outline lies beyond the grid: to hold it all, take its extent."
+
+
+def _forecast_texts(
+    tracks: Tracks, given: dict[str, Any], outlines: Layer | None, progress: Progress
+) -> tuple[str, str]:
+    """What a run will take, and the hint for its cell size."""
+    try:
+        outline = read_sources({"outline": outlines}, tracks.crs, progress.muted()).get("outline")
+        cell_size, count = given.get("cell_size"), given["realizations"]
+        told = forecast(tracks, given["extent"], cell_size, count, outline=outline)
+    except Cancelled:
+        raise
+    except BedSimError as error:
+        return str(error), _FROM_THE_SURVEY
+    text, grid = told.describe(), told.grid
+    # The default grid holds the glaciers that have picks, but no others and no ice sheet.
+    if outline is not None and not outline.is_empty and given["extent"] is None:
+        west, east, south, north = grid.extent
+        held = geometry.box(west, south, east, north).buffer(grid.cell_size, join_style=2)
+        if not held.contains(outline.envelope):
+            text += _OUTLINE_CUT
+    return text, f"{grid.cell_size:g}, {_FROM_THE_SURVEY}"
 
 
 class SimulateTab(QWidget):
@@ -141,34 +168,25 @@ class SimulateTab(QWidget):
         self._foretell()
 
     def _foretell(self) -> None:
-        tracks, hint = self._workspace.tracks, "from the survey"
+        tracks, layer = self._workspace.tracks, self._workspace.layer("outline")
+        self._workspace.tasks.cancel("forecast")
         try:
-            text = ""
-            if tracks is not None:
-                given = self.settings()
-                told = forecast(
-                    tracks, given["extent"], given.get("cell_size"), given["realizations"]
-                )
-                text, hint = told.describe(), f"{told.grid.cell_size:g}, {hint}"
-                text += _OUTLINE_CUT * (given["extent"] is None and self._cuts_outline(told.grid))
+            given = self.settings()
         except BedSimError as error:
-            text = str(error)
-        self.forecast.setText(text)
-        self.values["cell_size"].setPlaceholderText(hint)
+            self._show_forecast((str(error), _FROM_THE_SURVEY))
+            return
+        if tracks is None:
+            self._show_forecast(("", _FROM_THE_SURVEY))
+        elif layer is None:
+            self._show_forecast(_forecast_texts(tracks, given, None, UNHEARD))
+        else:
+            # A regional inventory takes seconds to read and to join.
+            work = partial(_forecast_texts, tracks, given, snapshot(layer))
+            self._workspace.tasks.start("forecast", "sizing the run", work, self._show_forecast)
 
-    def _cuts_outline(self, grid: Grid) -> bool:
-        layer = self._workspace.layer("outline")
-        if layer is None or layer.extent().isEmpty():
-            return False
-        west, east, south, north = grid.extent
-        crs = QgsCoordinateReferenceSystem(grid.crs)
-        try:
-            box = QgsCoordinateTransform(
-                layer.crs(), crs, self._workspace.project
-            ).transformBoundingBox(layer.extent())
-        except QgsCsException:
-            return False
-        return not QgsRectangle(west, south, east, north).buffered(grid.cell_size).contains(box)
+    def _show_forecast(self, texts: tuple[str, str]) -> None:
+        self.forecast.setText(texts[0])
+        self.values["cell_size"].setPlaceholderText(texts[1])
 
     def _restore(self) -> None:
         self.extent.clear()
