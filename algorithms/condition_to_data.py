@@ -18,8 +18,9 @@ _SETTINGS = *SPLINE_SETTINGS, "channel_spread", "extremes"
 class ConditionToData(Algorithm):
     """Drapes unconditional fields over the data, so that each becomes a possible bed.
 
-    Each bed is U + I(data - U), where U is a band of the input and I is the interpolation
-    through tracks and channels. The grid and the CRS are those of the input.
+    Each is bed = T + U + I(residuals - U), where T is any trend, U a band of the input, and I the
+    interpolation through the picks' residuals from the trend. The channels and bounds follow.
+    The grid and the CRS are those of the input.
 
     The inputs of the trend, an ice velocity and provinces must be those of the parameter grids.
     """

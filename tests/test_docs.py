@@ -5,10 +5,13 @@ import re
 import runpy
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT, read_bands
+from support import ROOT, on, read_bands
+
+import bedsim
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Slurm's commands, as far as dask-jobqueue needs them, run the job on this machine.
@@ -33,7 +36,10 @@ def follow(tmp_path, monkeypatch):
         names, text = {}, (ROOT / "docs" / page).read_text()
         for language, code in re.findall(r"```(sh|python)\n(.*?)```", text, re.DOTALL):
             if language == "sh":
-                subprocess.run(["bash", "-euc", code], check=True)
+                # A reader has one shell, which stays in the folder where a block left it.
+                script = f"{code}\npwd >'{tmp_path}/folder'"
+                subprocess.run(["bash", "-euc", script], check=True)
+                os.chdir((tmp_path / "folder").read_text().strip())
             else:
                 exec(code, names)
         return names
@@ -59,20 +65,38 @@ def test_the_examples_run(follow, tmp_path, page, result):
 
 @pytest.mark.slow
 def test_the_python_tutorial_brackets_the_true_area(follow, example):
-    areas = follow("tutorial-python.md")["areas"]
+    names = follow("tutorial-python.md")
     true = np.sum(example.bed < -700) * (example.grid.cell_size / 1000) ** 2
-    assert abs(np.mean(areas) - true) < 4 * np.std(areas) < true / 2
+    assert round(true) == 422
+    assert 0.85 * true < names["low"] < true < names["high"] < 1.15 * true
+    more = bedsim.simulate(names["tracks"], realizations=300, **names["inputs"])
+    assert ensembles_that_hold([np.sum(bed < -700) * names["cell_km2"] for bed in more], true) >= 8
+
+
+def ensembles_that_hold(answers, true):
+    """Of ten. Members are independent, so each tenth of a long run is as good as another seed."""
+    low, high = bedsim.ensemble_statistics(np.reshape(answers, (-1, 10)), [5, 95]).quantiles
+    return np.sum((low < true) & (true < high))
 
 
 @pytest.mark.slow
 def test_the_glacier_tutorial_brackets_the_true_volume(follow):
     follow("tutorial-glacier.md")
-    folder = "example/example_glacier"
-    thickness = read_bands(f"{folder}/ice_surface.tif") - read_bands(f"{folder}/true_bed.tif")
-    true = thickness.sum() * 25**2 / 1e9
-    table = np.genfromtxt(f"{folder}/volumes.csv", delimiter=",", names=True)
+    surface = read_bands("ice_surface.tif")[0]
+    true = (surface - read_bands("true_bed.tif")).sum() * 25**2 / 1e9
+    table = np.genfromtxt("volumes.csv", delimiter=",", names=True)
     assert true == pytest.approx(0.66, abs=0.005)
-    assert 0.8 * true < table["volume_km3_p5"] < true < table["volume_km3_p95"] < 1.2 * true
+    assert 0.55 < table["volume_km3_p5"] < true < table["volume_km3_p95"] < 0.75
+    held = re.findall(r"interval holds (\d+) % of the picks\.", Path("beds.html").read_text())
+    told = re.findall(
+        r"(\d+) % (?:of the picks|far)", (ROOT / "docs/tutorial-glacier.md").read_text()
+    )
+    assert np.array(held, int) == pytest.approx(np.array(told, int), abs=2)
+
+    tracks, grid = bedsim.read_tracks("tracks.gpkg"), bedsim.read_grid("ice_surface.tif")
+    given = {"ice_surface": surface, "outline": bedsim.read_polygons("outline.gpkg", grid.crs)}
+    more = bedsim.simulate(tracks, realizations=400, **given, **on(grid))
+    assert ensembles_that_hold([(surface - bed).sum() * 25**2 / 1e9 for bed in more], true) >= 8
 
 
 @pytest.mark.slow
