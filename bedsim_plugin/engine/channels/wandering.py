@@ -14,9 +14,9 @@ from ..core.grid import Grid
 from ..core.noise import smooth_noise
 
 _FLOW_STREAMS = 41, 42
-# A course is free to wander from this far from the nearest track. Any nearer, and the ground would
-# be pressed into a crease along the track.
-_FREE_IN_SPACINGS, _FREE_IN_ERRORS = 0.3, 3.0
+# A course is free to wander from this far from the nearest track, by at most this share of its
+# distance from it. More would press the ground into a crease along the track.
+_FREE_IN_SPACINGS, _MOST_IN_DISTANCES = 0.35, 0.4
 # The flow's nodes lie so far apart, which gives a course about one bend between two tracks.
 _BEND_IN_SPACINGS, _BEND_IN_ERRORS = 1 / 2, 2.0
 _STEPS = 3
@@ -34,9 +34,9 @@ class Wandering:
         spacing = max(spacing, 2 / _FREE_IN_SPACINGS)
         bend = max(_BEND_IN_SPACINGS * spacing, _BEND_IN_ERRORS * largest_sd)
         self._nodes = [(first + np.arange(n)) / bend for first, n in zip(grid.offset, grid.shape)]
-        free = np.maximum(_FREE_IN_SPACINGS * spacing, _FREE_IN_ERRORS * position_sd)
-        freedom = smooth_step(distance_from(pinned) / free)
-        self._step = (position_sd * freedom / _STEPS).astype(np.float32)
+        distance, free = distance_from(pinned), _FREE_IN_SPACINGS * spacing
+        reach = np.minimum(position_sd, _MOST_IN_DISTANCES * np.maximum(distance, free))
+        self._step = (reach * smooth_step(distance / free) / _STEPS).astype(np.float32)
         self.cells = np.flatnonzero(self._step)
 
     def sources(self, seed: int, member: int, presence: Array | float) -> Array:

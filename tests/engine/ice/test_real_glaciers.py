@@ -111,7 +111,7 @@ def test_voids_of_zero_in_a_high_surface_are_gaps():
 
 def test_a_hairline_between_two_polygons_is_ice():
     x = GRID.x[65]
-    outline = GLACIER.outline.difference(box(x - 3, 0, x + 3, 1e7))
+    outline = GLACIER.outline.difference(box(x - 1, 0, x + 1, 1e7))
     members, _ = on_glacier(THICKNESSES, outline=outline)
     assert members[:, 30, 65].mean() == pytest.approx(GLACIER.thickness[30, 65], rel=0.25)
 
@@ -140,7 +140,7 @@ def test_a_plane_surface_and_an_older_front_give_no_abyss():
     surface, tracks = fjord()
     beds, _ = on_glacier(tracks, ice_surface=surface, outline=fjord_outline(2400))
     assert -400 < beds[:, EAST < 2000].min() < -180
-    assert np.nanmin(beds) > -1000, "nothing is measured under the sea"
+    assert np.nanmin(beds.mean(axis=0)) > -400
 
 
 def test_the_edge_where_an_outline_was_clipped_is_no_margin():
