@@ -18,6 +18,7 @@ from qgis.core import (
 from ..bedsim_plugin.engine.channels.channel import Channel
 from ..bedsim_plugin.engine.core.errors import BedSimError
 from ..bedsim_plugin.engine.core.grid import Grid
+from ..bedsim_plugin.engine.core.notices import Remedy, worded
 from ..bedsim_plugin.engine.core.options import Numbers
 from ..bedsim_plugin.engine.core.progress import Event, Progress
 from ..bedsim_plugin.engine.core.settings import SETTINGS, Setting, checked
@@ -218,11 +219,17 @@ class Run:
         reader = getattr(self._algorithm, f"parameterAs{kind}")
         return reader(self._parameters, name, self._context, *more)
 
+    def _as_labelled(self, remedy: Remedy) -> str:
+        parameter = self._algorithm.parameterDefinition(remedy.name.upper())
+        if parameter is None:
+            return remedy.in_words()
+        return remedy.as_label(parameter.description().partition(" [default")[0])
+
     def _listen(self, event: Event) -> bool:
         if event.kind == "info":
-            self._feedback.pushInfo(event.text)
+            self._feedback.pushInfo(worded(event.text, self._as_labelled))
         elif event.kind == "warning":
-            self._feedback.pushWarning(event.text)
+            self._feedback.pushWarning(worded(event.text, self._as_labelled))
         elif event.kind == "progress":
             if event.text != self._stage:
                 self._stage = event.text

@@ -25,6 +25,7 @@ def add_command(verbs: Any, run: Callable[[Namespace, Progress], None]) -> Argum
         run.__name__.replace("_", "-"), help=run.__doc__, description=run.__doc__
     )
     command.add_argument("-q", "--quiet", action="store_true", help="only warnings and errors")
+    command.add_argument("--verbose", action="store_true", help="list every setting too")
     command.set_defaults(run=run)
     return command
 

@@ -41,7 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = build_parser()
     gc.enable()
     options = parser.parse_args(arguments)
-    terminal = Terminal(options.quiet)
+    terminal = Terminal(options.quiet, options.verbose)
     progress = Progress(terminal)
     try:
         with stopping(terminal.cancel), together() as batch:

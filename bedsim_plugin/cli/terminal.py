@@ -5,23 +5,25 @@ from __future__ import annotations
 import shutil
 import sys
 
+from ..engine.core.notices import Notice, Remedy, worded
 from ..engine.core.progress import Event
 
 _BAR_WIDTH = 24
 
 
 class Terminal:
-    def __init__(self, quiet: bool) -> None:
-        self._quiet = quiet
+    def __init__(self, quiet: bool, verbose: bool = False) -> None:
+        self._quiet, self._verbose = quiet, verbose
         self._cancelled = False
         self._drawn = 0
 
     def __call__(self, event: Event) -> bool:
         if event.kind == "warning":
-            self.say(f"bedsim: warning: {event.text}")
-        elif event.kind == "info" and not self._quiet:
-            self.clear()
-            print(event.text, flush=True)
+            self.say(f"bedsim: warning: {worded(event.text, Remedy.as_flag)}")
+        elif event.kind == "info":
+            if self._verbose or not (self._quiet or Notice(event.text).is_detail):
+                self.clear()
+                print(worded(event.text, Remedy.as_flag), flush=True)
         elif event.kind == "progress" and not self._quiet and sys.stderr.isatty():
             bar = ("#" * round(event.fraction * _BAR_WIDTH)).ljust(_BAR_WIDTH, ".")
             line = f"[{bar}] {event.fraction:4.0%} {event.text}"

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..engine.core.notices import Notice, Remedy, worded
 from ..engine.method.ensemble import Ensemble, describe_range
 from ..engine.validation.cross_validation import Validation
 from ..engine.validation.diagnostics import Diagnostics, SpreadCheck
@@ -37,14 +38,21 @@ def verdict(
             _error(check),
         ]
         if validation and check.held_near < _TOO_FEW and not ensemble.settings.measurement_error:
-            items[0] += " If lines disagree where they meet, give --error-from crossovers."
+            cure = Remedy("error_from", "crossovers")
+            items[0] = Notice(items[0], " If lines disagree where they meet, give ", cure, ".")
     if ensemble.picks_range:
         items.append(describe_range(found.reached, ensemble.picks_range))
     if ponding := ensemble.ponding():
         items.append(ponding.describe())
     closing = "Each warning says what to do about it:" if warnings else "There are no warnings."
-    told = [page.bullets(warnings, "warnings")] if warnings else []
-    return [page.paragraph(opening), page.bullets(items), page.paragraph(closing), *told]
+    told = [page.bullets(map(_for_any_reader, warnings), "warnings")] if warnings else []
+    judged = page.bullets(map(_for_any_reader, items))
+    return [page.paragraph(opening), judged, page.paragraph(closing), *told]
+
+
+def _for_any_reader(text: str) -> str:
+    """A report is passed on, to users of QGIS and of the command alike."""
+    return worded(text, lambda remedy: f"{remedy.in_words()} ({remedy.as_flag()})")
 
 
 def _of_validation(validation: Validation) -> SpreadCheck:

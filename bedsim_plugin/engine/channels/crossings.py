@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..core.arrays import Array
+from ..core.notices import Notice
 from ..survey.tracks import Tracks
 from .polyline import Polyline
 
@@ -41,9 +42,10 @@ class Ridge(NamedTuple):
     height: float
 
     def describe(self, channel: str) -> str:
-        return (
+        return Notice(
             f'A track shows a ridge {self.height:,.0f} m high across channel "{channel}", at '
-            f"{self.x:.0f} {self.y:.0f}. If that is no real sill, move the line or split it there."
+            f"{self.x:.0f} {self.y:.0f}. If that is no real sill, move the line or split it there.",
+            place=(self.x, self.y),
         )
 
 

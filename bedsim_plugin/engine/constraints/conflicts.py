@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from ..core.arrays import Array
 from ..core.grid import Grid
+from ..core.notices import Notice
 
 # Less than this is rounding.
 _TOLERANCE = 0.01
@@ -48,9 +49,10 @@ class Conflicts:
         ]
         if len(first) > len(named):
             named.append(f"and more in {len(first) - len(named):,} other places")
-        return (
+        return Notice(
             f"Measured cells {self.cause}: {len(self.x):,}. The bound wins there: "
-            f"{'; '.join(named)}. Check these picks, and that all heights share one datum."
+            f"{'; '.join(named)}. Check these picks, and that all heights share one datum.",
+            place=(self.x[worst_first[0]], self.y[worst_first[0]]),
         )
 
 

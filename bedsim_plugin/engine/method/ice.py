@@ -10,6 +10,7 @@ from ..constraints.flow import FlowSources
 from ..constraints.flow_checks import metres_a_year
 from ..constraints.mass_conservation import fit_flow
 from ..core.errors import BedSimError
+from ..core.notices import Notice, Remedy
 from ..core.progress import Progress
 from ..trend.checks import check_surface
 from ..trend.features import Sources
@@ -62,7 +63,8 @@ def with_flow(model: FittedModel, progress: Progress) -> FittedModel:
     case, settings, balance = model.case, model.settings, model.case.mass_balance
     if not settings.mass_conservation:
         if balance:
-            progress.warn("The mass balance changes nothing, since mass conservation is off.")
+            text = "The mass balance changes nothing, since mass conservation is off. Give "
+            progress.warn(Notice(text, Remedy("mass_conservation", True), "."))
         return model
     if case.velocity is None or case.ice_surface is None:
         raise BedSimError("Mass conservation needs an ice velocity and an ice surface. Give both.")

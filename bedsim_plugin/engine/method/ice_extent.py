@@ -10,6 +10,7 @@ from shapely.geometry import box
 from shapely.ops import unary_union
 
 from ..core.arrays import Array
+from ..core.notices import Notice, Remedy
 from ..core.progress import Progress
 from ..core.rasters import Sampled
 from ..survey.outlines import beyond_clipped_edges, surveyed_glaciers, without_hairlines
@@ -39,10 +40,11 @@ def with_ice_extent(model: FittedModel, progress: Progress) -> FittedModel:
     heights = surface.on(nodes) if surface else None
     if surface and heights is not None and (voids := zero_voids(heights)).any():
         x, y = nodes.centres(np.array([np.argmax(ndimage.distance_transform_cdt(voids))]))[0]
-        progress.warn(
+        text = (
             f"The ice surface {surface.name} has patches of 0 among high ground, as near {x:.0f} "
             f"{y:.0f}. They are taken as gaps. To say so, add |nodata=0 to its name."
         )
+        progress.warn(Notice(text, place=(x, y)))
         surface, heights = (
             WithGaps(surface, as_polygons(voids, nodes)),
             np.where(voids, np.nan, heights),
@@ -95,12 +97,13 @@ def _warn_of_cut(model: FittedModel, progress: Progress) -> None:
     glaciers = unary_union(surveyed_glaciers(model.case.outline, model.picks, model.grid.cell_size))
     lost = glaciers.difference(box(west, south, east, north)).area
     if lost > _NEGLIGIBLE_SHARE * glaciers.area and model.grid.whole is None:
-        west, south, east, north = glaciers.bounds
-        progress.warn(
+        west, south, east, north = glaciers.buffer(model.grid.cell_size, 1).bounds
+        text = (
             f"The grid cuts off {100 * lost / glaciers.area:.0f} % of the surveyed glaciers, "
-            f"so a volume on it is too small. They reach x {west:.0f} to {east:.0f} and y "
-            f"{south:.0f} to {north:.0f}."
+            "so a volume on it is too small. To hold them, give "
         )
+        extent = Remedy("extent", tuple(map(round, (west, east, south, north))))
+        progress.warn(Notice(text, extent, "."))
 
 
 def _at_date_of(surface: Sampled, picks: Tracks, progress: Progress) -> Tracks:
@@ -114,11 +117,12 @@ def _at_date_of(surface: Sampled, picks: Tracks, progress: Progress) -> Tracks:
     if np.median(np.abs(change[known])) < least:
         return picks
     usual = float(np.median(change[known]))
-    progress.warn(
+    text = (
         f"The ice surface {surface.name} lies typically {abs(usual):,.0f} m "
         f"{'above' if usual > 0 else 'below'} the picks' own surface, as if it were of another "
         "date. The thicknesses are changed to match it. If the two are on different datums "
-        "instead, give the geoid (--geoid)."
+        "instead, give "
     )
+    progress.warn(Notice(text, Remedy("geoid"), "."))
     z = np.maximum(picks.z + np.where(known, change, usual), 0)
     return replace(picks, z=z, surface=picks.surface + np.nan_to_num(change))

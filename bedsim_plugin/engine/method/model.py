@@ -14,6 +14,7 @@ from ..constraints.mass_conservation import FlowFit
 from ..core.anisotropy import Anisotropy
 from ..core.arrays import Array
 from ..core.grid import Grid
+from ..core.notices import Notice
 from ..core.progress import Progress
 from ..core.rasters import Sampled
 from ..core.settings import Settings
@@ -121,6 +122,7 @@ class FittedModel:
 
     def tell(self, progress: Progress, shown: tuple[str, ...] = ()) -> None:
         """Log the grid, and the settings that are `shown`, or else all of them."""
-        progress.info(self.settings.describe(shown))
+        progress.info(Notice(self.settings.describe(shown), detail=True))
         edges = " ".join(f"{edge:.10g}" for edge in self.grid.extent)
-        progress.info(f"Grid: {self.grid.columns} x {self.grid.rows} cells, extent {edges}.")
+        cells = f"{self.grid.columns} x {self.grid.rows} cells of {self.grid.cell_size:g} m"
+        progress.info(f"Grid: {cells}, extent {edges}.")

@@ -9,6 +9,7 @@ from scipy import ndimage
 
 from ..core.arrays import Array
 from ..core.grid import Grid
+from ..core.notices import Notice, Remedy
 from ..core.progress import Progress
 from ..core.settings import Settings
 from .check import SurveyCheck
@@ -70,31 +71,32 @@ def _warn_of_strays(tracks: Tracks, grid: Grid, strays: Array, progress: Progres
     x, y = tracks.x[strays], tracks.y[strays]
     places = "; ".join(f"{east:.0f} {north:.0f}" for east, north in zip(x[:_MOST_NAMED], y))
     kept = (grid.cell_of(x, y) >= 0).any()
-    progress.warn(
-        f"Stray picks, far from the rest of the survey: {len(x):,}, as at {places}. Check their "
-        "positions. "
-        + (
-            "Those inside the extent are used; leave them out with --where."
-            if kept
-            else "They are left out; to use them, give an extent that holds them."
-        )
+    cure: tuple[str | Remedy, ...] = (
+        "They are left out; to use them, give a larger ",
+        Remedy("extent"),
     )
+    if kept:
+        cure = "Those inside the extent are used; leave them out with ", Remedy("where")
+    text = f"Stray picks, far from the rest of the survey: {len(x):,}, as at {places}."
+    progress.warn(Notice(f"{text} Check their positions. ", *cure, ".", place=(x[0], y[0])))
 
 
 def _warn_of_blunders(check: SurveyCheck, spike: Array, progress: Progress) -> None:
     if spike.any():
         worst = np.argmax(np.abs(spike))
-        progress.warn(
+        x, y = check.tracks.x[worst], check.tracks.y[worst]
+        text = (
             f"Spikes among the picks: {np.count_nonzero(spike):,}. The worst lies "
-            f"{spike[worst]:+,.0f} m from its neighbours, at {check.tracks.x[worst]:.0f} "
-            f"{check.tracks.y[worst]:.0f}. Remove them with --drop-spikes."
+            f"{spike[worst]:+,.0f} m from its neighbours, at {x:.0f} {y:.0f}. Remove them with "
         )
+        progress.warn(Notice(text, Remedy("drop_spikes", True), ".", place=(x, y)))
     if flights := sorted(check.offset_flights, key=lambda flight: -abs(flight.offset)):
         named = ", ".join(f"{one.name} by {one.offset:+,.0f} m" for one in flights[:_MOST_NAMED])
-        progress.warn(
+        text = (
             f"Flights that lie above or below those they cross: {len(flights):,}, such as {named}. "
-            "Check their datum, or remove them with --drop-offset-flights."
+            "Check their datum, or remove them with "
         )
+        progress.warn(Notice(text, Remedy("drop_offset_flights", True), "."))
 
 
 def _tell_error(error: PickError, tracks: Tracks, settings: Settings, progress: Progress) -> None:
@@ -107,18 +109,16 @@ def _tell_error(error: PickError, tracks: Tracks, settings: Settings, progress: 
         return
     text, cure = (
         f"The picks have a noise of {error.noise:,.1f} m",
-        f"--measurement-error {size:.2g}",
+        Remedy("measurement_error", float(f"{size:.2g}")),
     )
     if error.comparisons:
         text = (
             f"Where lines cross or repeat each other, in {error.comparisons:,} places, the picks "
             f"show an error of {size:,.1f} m rms"
         )
-        cure = "--error-from crossovers"
+        cure = Remedy("error_from", "crossovers")
     if settings.measurement_error or tracks.error is not None:
         progress.info(f"{text}.")
     else:
-        progress.warn(
-            f"{text}. The beds pass through them all the same, so on the lines they are too rough "
-            f"and too sure. Give {cure} to let them vary there."
-        )
+        text += ". The beds pass through them all the same, so on the lines they are too rough and"
+        progress.warn(Notice(f"{text} too sure. Give ", cure, " to let them vary there."))

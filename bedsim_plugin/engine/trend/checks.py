@@ -7,6 +7,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..core.arrays import Array
 from ..core.errors import BedSimError
+from ..core.notices import Notice, Remedy
 from ..core.progress import Progress
 from ..core.rasters import Sampled
 from ..survey.provinces import contains
@@ -17,9 +18,10 @@ _TIMES_SCATTER, _LEAST_OFFSET = 2.0, 5.0
 # No geoid lies farther from the ellipsoid.
 _LARGEST_GEOID = 110.0
 _FEWEST_PICKS, _MOST_PICKS = 10, 50_000
-_CURE = (
-    "If one is on the ellipsoid and the other on a geoid, give the geoid (--geoid) to bring the "
-    "picks onto the raster's datum."
+_CURE = Notice(
+    "If one is on the ellipsoid and the other on a geoid, give ",
+    Remedy("geoid"),
+    " to bring the picks onto the raster's datum.",
 )
 
 
@@ -35,7 +37,9 @@ def constant_offset(differences: Array, times_scatter: float = _TIMES_SCATTER) -
 def warn_of_offset(offset: float, picks: str, raster: str, progress: Progress) -> None:
     if offset:
         side = "above" if offset > 0 else "below"
-        progress.warn(f"{picks} lie a near-constant {abs(offset):,.0f} m {side} {raster}. {_CURE}")
+        progress.warn(
+            Notice(f"{picks} lie a near-constant {abs(offset):,.0f} m {side} {raster}. ", _CURE)
+        )
 
 
 def check_surface(

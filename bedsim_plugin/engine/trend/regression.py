@@ -10,6 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..core.arrays import Array, smooth_step
+from ..core.notices import Notice
 from ..core.progress import Progress
 from ..holdout.gains import Gain, rms
 from .block_trial import BlockTrial
@@ -93,8 +94,9 @@ def _as_tested(
         x, y = ice.nodes.centres(
             np.array([np.argmax(ndimage.uniform_filter(excess * wild, 2 * _FADE_CELLS + 1))])
         )[0]
-        progress.warn(
+        text = (
             f"{name}: in {wild.sum():,} cells it is unlike anything at the picks, most of all near "
             f"{x:.0f} {y:.0f}, and gives no trend there. Check it for clouds, voids or seams."
         )
+        progress.warn(Notice(text, place=(x, y)))
     return [feature * trust for feature in held], trust

@@ -10,6 +10,7 @@ from typing import Any
 from ..core.arrays import Array
 from ..core.errors import BedSimError, Cancelled
 from ..core.grid import Grid
+from ..core.notices import Notice
 from ..core.options import like
 from ..core.progress import Event, Progress
 from ..method.defaults import make_case
@@ -45,7 +46,7 @@ class Trials:
                 progress.advance(event.fraction, name)
             elif event.kind == "warning" and event.text not in self._heard:
                 self._heard.add(event.text)
-                self.warnings.append(f"{name}: {event.text}")
+                self.warnings.append(Notice(f"{name}: ", event.text))
                 progress.warn(self.warnings[-1])
             else:
                 progress.pulse()

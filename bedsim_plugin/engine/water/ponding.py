@@ -16,6 +16,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..core.arrays import Array
+from ..core.notices import Notice, Remedy
 from .basins import NEIGHBOURS, borders
 from .forest import lowest_passes, spill_levels
 
@@ -60,15 +61,13 @@ class PondingTest:
             )
         if self.ratio >= 1:
             return "Ponding test: the beds pond no more than the picks allow."
-        judged = "which chance can explain."
-        if self.drained and self.ratio < CLEARLY_LESS:
-            judged = "which have been drained. Small hollows remain, so small lakes may be false."
-        elif self.is_excessive:
-            judged = (
-                "so the beds' lakes are too deep and their sills too high. For questions about "
-                "water, simulate with the drainage set to picks (--drainage picks)."
-            )
-        return f"Ponding test: the picks pond {self.ratio:.2f} times as much as the beds, {judged}"
+        text = f"Ponding test: the picks pond {self.ratio:.2f} times as much as the beds, "
+        if self.is_excessive:
+            text += "so the beds' lakes are too deep and their sills too high. For questions about "
+            return Notice(text, "water, simulate with ", Remedy("drainage", "picks"), ".")
+        if self.ratio < CLEARLY_LESS:
+            return f"{text}which have been drained. Hollows remain, so small lakes may be false."
+        return f"{text}which chance can explain."
 
 
 class PondingGauge:

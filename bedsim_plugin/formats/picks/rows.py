@@ -9,6 +9,7 @@ import numpy as np
 
 from ...engine.core.arrays import Array
 from ...engine.core.errors import BedSimError, Cancelled
+from ...engine.core.notices import Notice, Remedy
 from ...engine.core.progress import Progress
 from .. import crs as systems
 from .columns import DEM, Roles, find_roles
@@ -82,7 +83,7 @@ def read_picks(table: Table, fallback_crs: str, options: ReadOptions, progress: 
     errors, surface = (None if values is None else values[keep] for values in (errors, surface))
     picks = Picks(table.source, crs, x, y, z, flights.codes, flights.values, errors, surface)
     for doubt in _doubts(table, roles, picks, options):
-        progress.warn(f"{table.source}: {doubt}")
+        progress.warn(Notice(f"{table.source}: ", doubt))
     return replace(picks, quantity=roles.quantity, segment=table.segment)
 
 
@@ -167,7 +168,7 @@ def _hint(roles: Roles, options: ReadOptions) -> str:
 
 def _doubts(table: Table, roles: Roles, picks: Picks, options: ReadOptions) -> list[str]:
     """What can be read, but is probably not what the user means."""
-    doubts = []
+    doubts: list[str] = []
     system, top = systems.reference(picks.crs), roles.heights[0].top
     some = np.s_[:: len(picks.x) // 1000 + 1]
     small = np.abs(picks.x[some]).max() <= 360 and np.abs(picks.y[some]).max() <= 90
@@ -178,10 +179,8 @@ def _doubts(table: Table, roles: Roles, picks: Picks, options: ReadOptions) -> l
         )
     stated = options.height_unit or metres_per_unit(top) or top == DEM
     if system.IsProjected() and system.GetLinearUnits() != 1 and not stated:
-        doubts.append(
-            f'the CRS is not in metres, but "{top}" is read as metres. If it is in feet, give the '
-            "unit of heights (--height-unit ft)."
-        )
+        text = f'the CRS is not in metres, but "{top}" is read as metres. If it is in feet, give '
+        doubts.append(Notice(text, Remedy("height_unit", "ft"), "."))
     if roles.x == "column 1" and not options.x_column:
         doubts.append("there is no header, so the columns are taken to be x, y and bed.")
     from_dem = options.drop_afloat or any(top == DEM for top, _ in roles.heights)

@@ -13,6 +13,7 @@ import numpy as np
 from ...engine.core.arrays import Array
 from ...engine.core.errors import BedSimError, Cancelled
 from ...engine.core.limits import check_rows
+from ...engine.core.notices import Notice, Remedy
 from ...engine.core.progress import UNHEARD, Progress
 from ...engine.survey.afloat import find_afloat
 from ...engine.survey.check import check_survey
@@ -244,10 +245,11 @@ def _grounded(tracks: Tracks, options: ReadOptions, progress: Progress) -> Track
     count = np.count_nonzero(afloat)
     if not options.drop_afloat:
         if count and tracks.quantity == "bed":
-            progress.warn(
+            text = (
                 f"{count:,} of {len(tracks):,} picks look afloat, and would then be the base of an "
-                "ice shelf, not the bed. To leave them out, drop afloat picks (--drop-afloat)."
+                "ice shelf, not the bed. Leave them out with "
             )
+            progress.warn(Notice(text, Remedy("drop_afloat", True), "."))
         return tracks
     if afloat.all():
         raise BedSimError("All the picks look afloat, so none is left. Check their heights.")

@@ -15,6 +15,7 @@ import numpy as np
 
 from ...engine.core.arrays import Array
 from ...engine.core.errors import BedSimError, Cancelled
+from ...engine.core.notices import Notice, Remedy
 from ...engine.core.progress import UNHEARD, Event, Progress
 from ...engine.survey.check import check_survey
 from ...engine.survey.tracks import Tracks
@@ -189,9 +190,10 @@ def _cures(text: str, options: Mapping[str, Any]) -> Iterator[Cure]:
         yield Cure("They are degrees", {"crs": systems.LON_LAT})
     if "ask for the thickness" in text:
         yield Cure("Take the thickness", {"as_thickness": True})
-    if "--drop-afloat" in text:
+    remedies = Notice(text).remedies
+    if Remedy("drop_afloat", True) in remedies:
         yield Cure("Drop afloat picks", {"drop_afloat": True})
-    if "--height-unit ft" in text:
+    if Remedy("height_unit", "ft") in remedies:
         yield Cure("They are in feet", {"height_unit": "ft"})
     if "surface DEM is not used" in text:
         yield Cure("Do without it", {"surface_dem": None})

@@ -92,7 +92,7 @@ def test_a_spike_stays_in_its_own_cell_and_is_named():
     (clean, _), (beds, listener) = (
         members(replace(TRACKS, z=v), 3, **on(GRID)) for v in (TRACKS.z, z)
     )
-    assert "--drop-spikes" in listener.texts("warning")
+    assert "drop_spikes=True" in listener.texts("warning")
     cell = GRID.cell_of(TRACKS.x, TRACKS.y)[293]
     assert beds[0].take(cell) == pytest.approx(z[293], abs=0.01)
     assert np.abs(np.delete((beds - clean).reshape(3, -1), cell, axis=1)).max() < 30
@@ -110,7 +110,7 @@ def test_an_offset_flight_stays_in_its_own_cells_and_is_named():
     listener = Listener()
     change = bedsim.interpolate(raised, progress=listener.progress, **on(GRID)).values
     change -= bedsim.interpolate(TRACKS, **on(GRID)).values
-    assert "--drop-offset-flights" in listener.texts("warning")
+    assert "drop_offset_flights=True" in listener.texts("warning")
     assert np.median(change[50]) == pytest.approx(150, abs=0.01)
     assert np.abs(np.delete(change, 50, axis=0)).max() < 1
 
@@ -145,7 +145,7 @@ def test_noisy_picks_do_not_roughen_the_beds_between_the_lines():
     tracks = fly_obliquely(BED, GRID, 20)
     noisy = replace(tracks, z=tracks.z + np.random.default_rng(0).normal(0, 25, len(tracks)))
     beds, listener = members(noisy, **on(GRID))
-    assert "--error-from crossovers" in listener.texts("warning")
+    assert "error_from='crossovers'" in listener.texts("warning")
     # The noise alone is three times as rough as the bed.
     between = ndimage.distance_transform_edt(beds.std(axis=0) > 1e-3) > 3
     assert 0.7 < roughness(beds, BED, between) < 1.35

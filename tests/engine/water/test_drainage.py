@@ -40,7 +40,7 @@ def both(truth, tracks=None, **given):
 def test_false_hollows_are_named_and_drained_and_the_rest_is_kept():
     plain, drained = both(DRAINED)
     assert plain.ponding().is_excessive
-    assert "--drainage picks" in plain.ponding().describe()
+    assert "drainage='picks'" in plain.ponding().describe()
     assert not drained.ponding().is_excessive
     before, after = np.array(list(plain)), np.array(list(drained))
     assert lake_depth(*after) < 0.2 * lake_depth(*before)

@@ -142,7 +142,7 @@ def test_the_ponding_test_reaches_the_log_the_file_and_the_water(tmp_path):
         assert beds.ponding().describe() in listener.texts("info")
         assert np.array_equal(read_bands(tmp_path / "beds.tif"), list(beds))
         bedsim.write_water(tmp_path / "beds.tif", progress=listener.progress)
-        told.append("--drainage picks" in listener.texts("warning"))
+        told.append("drainage='picks'" in listener.texts("warning"))
     assert told == [True, False]
 
 

@@ -89,7 +89,7 @@ def test_a_shelf_is_told_from_grounded_ice_on_any_datum(tmp_path, sea_level):
     tracks, warned = read(path)
     assert len(tracks) == len(X)
     assert "look afloat" in warned
-    assert "--drop-afloat" in warned
+    assert "drop_afloat=True" in warned
     kept, warned = read(path, drop_afloat=True)
     assert 12_000 < kept.x.min() < 12_500
     assert np.array_equal(kept.x, X[kept.x.min() <= X])
