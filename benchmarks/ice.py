@@ -1,6 +1,6 @@
 """What the ice surface and its flow gain on real radar, and what they cost.
 
-    ice.py [scores] [flux] [speed]
+    ice.py [scores] [few] [flux] [speed]
 
 Run `speed` on an idle machine.
 """
@@ -47,6 +47,16 @@ def scores() -> None:
         f"{np.median(coverage):.2f} (least {coverage.min():.2f})",
         f"{np.median([row['bias'] / row['rmse'] for row in rows]):.2f}",
     )
+
+
+def few() -> None:
+    """Each glacier from one, two or four of its profiles, and from its lowest picks."""
+    require(SITES, tool := LEAVE_OUT.with_name("few_profiles.py"))
+    sites = sorted((SITES / "glaciers").iterdir())
+    said = subprocess.check_output([sys.executable, tool, *sites, "--bedsim", shlex.join(BEDSIM)])
+    figures = json.loads(said.splitlines()[-1])
+    table_row(*figures, header=True)
+    table_row(*figures.values())
 
 
 def flux() -> None:
@@ -113,7 +123,7 @@ def speed(size: int = 2048) -> None:
 
 
 if __name__ == "__main__":
-    for part in scores, flux, speed:
+    for part in scores, few, flux, speed:
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()
             print()
