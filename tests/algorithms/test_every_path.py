@@ -257,9 +257,11 @@ def test_every_path_gives_the_same_beds(row, files, run, tmp_path):
     pairs = [(tiled.surface().values, smooth)]
     if not (workings.ensemble.settings.iterations or row.get("drainage")):
         pairs.append((np.array(list(tiled.ensemble)), beds))
+    # Each tile conserves mass within its own overlap.
+    allowance = 0.1 if row.get("mass_conservation") else 0.05
     for made, expected in pairs:
         np.testing.assert_array_equal(np.isnan(made), np.isnan(expected))
-        assert np.sqrt(np.nanmean((made - expected) ** 2)) < 0.05 * spread
+        assert np.sqrt(np.nanmean((made - expected) ** 2)) < allowance * spread
 
     look = quick_look(tracks, GRID.extent, progress=QUIET, **given)
     assert replace(look.grid, crs=CRS) == GRID

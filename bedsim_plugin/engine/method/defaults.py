@@ -71,7 +71,9 @@ def _default_grid(
 ) -> Grid:
     """Around the picks, and the glaciers that hold any."""
     kept = ~find_strays(tracks)
-    corners = _glaciers(tracks, given, settings.cell_size).reshape(-1, 2)
+    # A cell is ice by its centre, so the last half of one needs no room.
+    inwards = 0.499 * settings.cell_size * np.array([1, 1, -1, -1])
+    corners = (_glaciers(tracks, given, settings.cell_size) + inwards).reshape(-1, 2)
     x, y = np.append(tracks.x[kept], corners[:, 0]), np.append(tracks.y[kept], corners[:, 1])
     return Grid.around(x, y, settings.cell_size, tracks.crs, settings.threads, tiled)
 

@@ -14,7 +14,7 @@ from ..core.errors import BedSimError
 from ..core.flotation import ICE_DENSITY
 from ..core.grid import Grid
 from .basins import NEIGHBOURS, Basins, rim_of_filled
-from .places import Place
+from .shape_cells import ShapeCells
 
 # Shreve's (1972) potential, in metres of bed, is the bed plus so many times the ice surface.
 _SURFACE_WEIGHT = ICE_DENSITY / (1000 - ICE_DENSITY)
@@ -50,8 +50,8 @@ class Router:
         gates: Mapping[str, BaseGeometry],
     ) -> None:
         self._areas, self._surface, self._ice = areas, surface, ice
-        self._outlets = None if outlets is None else Place(outlets, grid)
-        self._gates = [Place(line, grid) for line in gates.values()]
+        self._outlets = None if outlets is None else ShapeCells(outlets, grid)
+        self._gates = [ShapeCells(line, grid) for line in gates.values()]
         self.gates_met = np.zeros(len(gates), bool)
 
     def route(self, bed: Array, with_sills: bool) -> RoutedBed:

@@ -64,8 +64,8 @@ class Layer:
             return crs.transform(np.array(x), np.array(y), self.crs, target_crs, self.source)
 
         longest = 0.0
-        if self.crs and target_crs and not crs.same(self.crs, target_crs):
-            # An edge that is straight in its own CRS is curved in another.
+        if kind != "LineString" and self.crs and target_crs and not crs.same(self.crs, target_crs):
+            # An edge that is straight in its own CRS is curved in another. A line stays as drawn.
             longest = (
                 _LONGEST_DEGREES if crs.reference(self.crs).IsGeographic() else _LONGEST_METRES
             )

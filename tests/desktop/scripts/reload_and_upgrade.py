@@ -12,7 +12,7 @@ from qgis.core import QgsApplication
 
 # In the newer zip: a module of the provider's, and one that only `bedsim.NAME` imports.
 CHANGES = {
-    "bedsim/algorithms/spectral_bed.py": b"\nSpectralBed.title = 'Newer title'\n",
+    "bedsim/algorithms/spectral_bed.py": b"\nSpectralBedAlgorithm.title = 'Newer title'\n",
     "bedsim/bedsim_plugin/reports/design_figure.py": b"\nwrite_design_figure.newer = True\n",
 }
 

@@ -11,7 +11,7 @@ from ..core.arrays import Array
 from ..core.grid import Grid
 
 
-class Place:
+class ShapeCells:
     """The cells in polygons, under lines and at points. Water cannot slip between a line's cells.
 
     Where it lies in empty cells or just beyond the grid, it stands for the cells beside those.
