@@ -51,7 +51,7 @@ def lake_depth(beds: np.ndarray) -> float:
 
 def terrain() -> None:
     require(TOOLS)
-    questions, flights = (runpy.run_path(str(TOOLS / f"{n}.py")) for n in ("questions", "flights"))
+    questions = runpy.run_path(str(TOOLS / "questions.py"))
     heads = "Ponding test", "True lake depth (m)", "Members", "Drained", "Sills held", "Drained"
     more = "crps ratio", "coverage", "roughness", "Mean moved, over rmse"
     table_row("DEM", *heads, *more, header=True)
@@ -61,12 +61,14 @@ def terrain() -> None:
             plan = "--plan", "oblique", "--block", 2, "--window", column, row, 193, "--seed", seed
             run(sys.executable, TOOLS / "flights.py", "make", source, folder, *plan, folder=folder)
             truth, measured = questions["read_case"](folder)
-            beds, ratios = [], []
+            beds, ratios, scores = [], [], []
             for way in WAYS:
                 path = simulated(folder, 24, "--drainage", way, "--max-distance", "0")
                 beds.append(questions["read"](path))
                 ratios.append(json.loads(open_raster(path).metadata["BEDSIM_PONDING"])["ratio"])
-            plain, drained = (flights["score"](folder, own) for own in beds)
+                words = sys.executable, TOOLS / "flights.py", "score", folder, path
+                scores.append(json.loads(subprocess.check_output(words)))
+        plain, drained = scores
         table_row(
             name,
             *(f"{value:.2f}" for value in (ratios[0], *map(lake_depth, [truth[None], *beds]))),

@@ -81,8 +81,12 @@ def test_interpretation_is_read_from_any_crs(small_files, tmp_path):
     (channel,) = bedsim.read_channels(path, CRS)
     assert channel.center == pytest.approx(SURVEY.channels[0].center, abs=1e-3)
     assert len(channel.edges) == 2
+    # An edge that is straight on the map is curved in degrees.
+    gdal.VectorTranslate(
+        str(path), str(small_files.drawn), options="-t_srs EPSG:4326 -segmentize 50"
+    )
     assert bedsim.read_provinces(path, CRS).areas[0][1].bounds == pytest.approx(
-        (8000, -500, 12_500, 12_500)
+        (8000, -500, 12_500, 12_500), abs=0.2
     )
     with pytest.raises(BedSimError, match="holds a Polygon where a LineString"):
         bedsim.read_channels(small_files.provinces, CRS)

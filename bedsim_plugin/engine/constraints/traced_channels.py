@@ -4,7 +4,8 @@
 
 S is the smooth surface without the channels, and `traced` that with them all. P is 1 around the
 channels that a member has and 0 around the others, and in the smooth surface their probability.
-f makes a channel as rough as its crossings show. A position error then moves the channels aside.
+f makes a channel as rough as its crossings show, and on a floor only the long waves of bed - S
+are kept. A position error then moves the channels aside.
 """
 
 from __future__ import annotations
@@ -32,6 +33,9 @@ _FREE_IN_SPACINGS = 0.4
 _SAMPLE_IN_SPACINGS = 1.1
 # The ground of one channel passes into that of the next over this share of the line spacing.
 _BLEND_IN_SPACINGS = 1 / 6
+# A floor errs in long swells, which leave it open: the roughness, smoothed over this share of the
+# spacing, and multiplied by about what that takes from it.
+_SWELL_IN_SPACINGS, _SWELL_GAIN = 0.3, 2.2
 # Beside a floor, the ground makes way for this many standard deviations of its course.
 _ROOM_TO_WANDER = 4.0
 
@@ -69,6 +73,11 @@ class TracedChannels(Stage):
         floors, nearest, to_floor = _nearest_floors(network, grid)
         self._nearest: Array = nearest
         self.held = np.flatnonzero(floors > 0.5)
+        self._floors: Array = floors
+        self._swell: int = int(_SWELL_IN_SPACINGS * spacing)
+        free = np.sqrt(np.minimum(to_picks / (_FREE_IN_SPACINGS * spacing), 1), dtype=np.float32)
+        # On cells too coarse to be smoothed, nothing is taken.
+        self._swell_gain: Array = free * (_SWELL_GAIN if self._swell > 1 else 1)
 
         self._wandering: Wandering | None = None
         errors = np.array([one.position_error or 0 for one in network.channels]) / grid.cell_size
@@ -88,13 +97,17 @@ class TracedChannels(Stage):
         number = member.number or 0
         presence = self._presence([float(is_present(one, self._seed, number)) for one in channels])
         shaped, log_factor = self._surface + presence * self._change, presence * self._log_factor
+        floors = presence * self._floors
         if self._wandering:
             row, column = self._wandering.sources(self._seed, number, presence)
             # Read bilinearly, a narrow floor would rise and fall as it passes between the cells.
             shaped.put(self._wandering.cells, cubic(shaped, column, row))
             log_factor.put(self._wandering.cells, bilinear(log_factor, column, row))
+            floors.put(self._wandering.cells, bilinear(floors, column, row))
         roughness = bed - self._surface
-        bed += (shaped - self._surface) + np.expm1(log_factor) * roughness
+        swells = self._swell_gain * blurred(np.nan_to_num(roughness), self._swell)
+        own = np.exp(log_factor) * (roughness + floors * (swells - roughness))
+        bed += (shaped - self._surface) + (own - roughness)
         return bed
 
     def _presence(self, shares: Sequence[float]) -> Array | float:

@@ -56,7 +56,7 @@ def beyond_clipped_edges(
     """The ground behind each straight outer edge at which the ice does not end.
 
     That is so where the surface, which `has_data` tells of, ends there too, or where the picks'
-    `thickness` is as great at the edge as elsewhere.
+    `thickness` is as great at the edge as elsewhere, and they end there.
     """
     cell, (west, south, east, north) = grid.cell_size, outline.bounds
     shortest = max(_STRAIGHT_CELLS * cell, _STRAIGHT_SHARE * min(east - west, north - south))
@@ -75,6 +75,8 @@ def beyond_clipped_edges(
             local = (picks - start) / along
             beside = (local.real > 0) & (local.real < abs(end - start)) & np.isfinite(thickness)
             is_thick = _stays_thick(thickness, np.where(beside, np.abs(local.imag) / cell, np.inf))
+            # An outline that leaves out surveyed ground was meant to, or else the conflict is told.
+            is_thick &= not (beside & (local.imag < -_AT_EDGE_CELLS * cell)).any()
             outside = on_edge - 1j * along * 2 * cell
             if is_thick or (has_data and not has_data(outside.real, outside.imag).any()):
                 inner = np.array([start, end]) + 1j * along * cell / 10

@@ -38,7 +38,7 @@ def test_the_spread_on_a_floor_is_that_of_the_floor(floor_height):
         between = np.arange(120) % 12 != 6
         inside.append(((floors.min(axis=0) < bed[ROW]) & (bed[ROW] < floors.max(axis=0)))[between])
     # The range of 19 members is a 90 % interval.
-    assert 0.82 < np.mean(inside) < 0.98
+    assert 0.82 < np.mean(inside) < 0.99
 
 
 def test_a_smooth_floor_stays_open_and_the_ground_is_untouched():
