@@ -22,7 +22,7 @@ from blind_scores import simulated
 from common import BEDSIM, SHARED, require, run, table_row
 from matplotlib.colors import LightSource
 from matplotlib.figure import Figure
-from scipy import fft
+from scipy import fft, ndimage
 
 import bedsim
 from bedsim.bedsim_plugin.engine.core.windows import Window
@@ -148,6 +148,8 @@ def figure() -> None:
             chance = open_raster(folder / "out.tif").band(band)
             bed = open_raster(folder / "b.tif").read(Window(0, 0, *chance.shape)).mean(axis=0)
         cell = facts["cell_size"]
+        if output == "flow":
+            chance = ndimage.maximum_filter(chance, 3)
         axes.imshow(LightSource().hillshade(bed, 2, cell, cell), "gray", vmin=-0.6)
         shown = axes.imshow(
             np.where(chance > 0.1, chance, np.nan), ramp(PROBABILITY), vmin=0, vmax=1

@@ -4,8 +4,8 @@
 
 S is the smooth surface without the channels, and `traced` that with them all. P is 1 around the
 channels that a member has and 0 around the others, and in the smooth surface their probability.
-f makes a channel as rough as its crossings show, and on a floor only the long waves of bed - S
-are kept. A position error then moves the channels aside.
+f makes a channel as rough as its crossings show, and on a narrow floor only the long waves of
+bed - S are kept. A position error then moves the channels aside.
 """
 
 from __future__ import annotations
@@ -73,10 +73,11 @@ class TracedChannels(Stage):
         floors, nearest, to_floor = _nearest_floors(network, grid)
         self._nearest: Array = nearest
         self.held = np.flatnonzero(floors > 0.5)
-        self._floors: Array = floors
         self._swell: int = int(_SWELL_IN_SPACINGS * spacing)
+        # A floor that is over half a spacing wide has ways around its bumps, and stays rough.
+        wide = ndimage.maximum_filter(blurred(floors, int(spacing)), 2 * self._swell + 1)
+        self._floors: Array = floors * smooth_step(5 * (0.6 - wide))
         free = np.sqrt(np.minimum(to_picks / (_FREE_IN_SPACINGS * spacing), 1), dtype=np.float32)
-        # On cells too coarse to be smoothed, nothing is taken.
         self._swell_gain: Array = free * (_SWELL_GAIN if self._swell > 1 else 1)
 
         self._wandering: Wandering | None = None

@@ -58,8 +58,6 @@ _SAME_VALLEY_IN_SPACINGS = 1 / 4
 _OVERHANG_IN_SPACINGS = 0.05
 # Farther out than this, a valley's walls are better left to the smooth surface.
 _HALF_WIDTH_IN_SPACINGS, _TROUGH_HALF_WIDTH_IN_WIDTHS = (0.22, 0.42), (0.3, 0.6)
-# A course that follows the smooth surface has this share of the error of one from crossings alone.
-_ERROR_SHARE = 0.6
 # The channels that together remove this share of the error are not worth an interpreter's time.
 _NEGLIGIBLE_WORTH = 0.015
 # Until somebody has looked at it, a channel leaves the roughness statistics as they are.
@@ -260,9 +258,7 @@ def _channel(row: Row, index: TrackIndex, spacing: float, is_trough: bool) -> Ch
         center,
         tuple(edges),
         probability=round(min(probability, _MOST_PROBABLE), 2),
-        position_error=position_error(
-            np.array([one.deepest for one in row.sections]), _ERROR_SHARE
-        ),
+        position_error=position_error(np.array([one.deepest for one in row.sections])),
         score=score,
     )
 

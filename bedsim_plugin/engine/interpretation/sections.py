@@ -219,13 +219,12 @@ def course_and_edges(
     ]
 
 
-def position_error(crossings: Array, unknown: float = 1) -> float:
+def position_error(crossings: Array) -> float:
     """How far a course strays sideways between its (x, y) crossings, in metres.
 
     Each crossing lies off the line between its neighbours by some share of their distance. Over
     a single span, half as long, a kinked course strays by the same share and a smooth one by half
     of it. A valley lies between the two.
-    `unknown` is how much of that remains, if the course follows more than the crossings.
     """
     steps = np.diff(crossings[:, 0] + 1j * crossings[:, 1])
     before, after = steps[:-1], steps[1:]
@@ -235,7 +234,7 @@ def position_error(crossings: Array, unknown: float = 1) -> float:
         len(squares) + _PRIOR_CROSSINGS
     )
     span = np.abs(steps).mean()
-    return float(f"{unknown * np.sqrt(share) * span:.2g}")
+    return float(f"{np.sqrt(share) * span:.2g}")
 
 
 def with_crossed_tracks(
