@@ -5,12 +5,28 @@ from __future__ import annotations
 import html
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import fields
 from typing import Any
 
 from qgis.core import Qgis
 from qgis.PyQt.QtWidgets import QPushButton
 
 from ..engine.core.errors import BedSimError
+from ..engine.core.notices import Remedy, worded
+from ..formats.picks.options import ReadOptions
+
+_READING_LABELS = {option.name: option.metadata["label"] for option in fields(ReadOptions)}
+_READING_LABELS["where"] = "Keep rows where"
+
+
+def remedy_in_words(remedy: Remedy) -> str:
+    label = _READING_LABELS.get(remedy.name)
+    return remedy.as_label(label) if label else remedy.in_words()
+
+
+def in_words(text: str) -> str:
+    """Any message, with its cures named as the dialogs name them."""
+    return worded(text, remedy_in_words)
 
 
 class Messages:
@@ -25,7 +41,7 @@ class Messages:
 
     def offer(self, text: str, label: str, cure: Callable[[], object]) -> None:
         """A warning that stays, with a button for its cure."""
-        item = self._bar.createMessage("BedSim", html.escape(text, quote=False))
+        item = self._bar.createMessage("BedSim", html.escape(in_words(text), quote=False))
         button = QPushButton(label)
         button.clicked.connect(lambda: self._bar.popWidget(item))
         button.clicked.connect(lambda: cure())
@@ -42,4 +58,4 @@ class Messages:
 
     def _push(self, text: str, level: Qgis.MessageLevel, seconds: int) -> None:
         # The bar shows HTML, and names come from users' files.
-        self._bar.pushMessage("BedSim", html.escape(text, quote=False), level, seconds)
+        self._bar.pushMessage("BedSim", html.escape(in_words(text), quote=False), level, seconds)

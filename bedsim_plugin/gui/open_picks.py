@@ -9,7 +9,7 @@ from typing import Any
 
 from qgis.core import QgsMapLayer
 from qgis.gui import QgsFileWidget
-from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QDialog,
@@ -32,10 +32,11 @@ from ..formats.placing.atomic import check_outputs
 from ..formats.vectors.layer import Layer
 from ..layers.manual import open_manual
 from ..layers.sources import crs_text
+from .messages import in_words
 from .project.folders import default_folder, make_folder, unused_name
 from .project.workspace import Workspace
 from .reading_form import ReadingForm
-from .widgets import button, icon, plain_label, row, scrolling, shrinking_label
+from .widgets import button, note_line, row, scrolling, shrinking_label
 
 _FILES = "All files (*);;Text (*.csv *.tsv *.txt *.xyz *.dat);;Layers (*.gpkg *.shp *.geojson)"
 _TYPING_MS = 500
@@ -183,16 +184,11 @@ class OpenPicks(QDialog):
         self._findings.setWidget(content)
 
     def _line(self, picture: str, text: str, buttons: list[QPushButton]) -> QHBoxLayout:
+        text = in_words(text)
         for source in self._sources:
             if not isinstance(source, Layer):
                 text = text.replace(str(source), Path(source).name)
-        sign, words = QLabel(), plain_label(text)
-        sign.setPixmap(icon(picture).pixmap(16, 16))
-        words.setWordWrap(True)
-        words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        line = row(sign, words, *buttons)
-        line.setStretch(1, 1)
-        return line
+        return note_line(picture, text, buttons)
 
     def _cure(self, changes: Mapping[str, Any]) -> None:
         self.form.apply(changes)

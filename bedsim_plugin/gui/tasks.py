@@ -14,6 +14,7 @@ from ..engine.core.blas import one_blas_thread
 from ..engine.core.errors import BedSimError, Cancelled
 from ..engine.core.progress import Event, Progress
 from ..layers.compat import quiet_task_flags
+from .messages import in_words
 
 
 @contextmanager
@@ -77,7 +78,8 @@ class _Task(QgsTask):
         if event.kind == "progress":
             self.setProgress(100 * float(event.fraction))
         elif event.kind == "warning":
-            self.warnings.append(event.text)
+            # Here, since a signal passes on only plain text.
+            self.warnings.append(in_words(event.text))
         return self.cancelled
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -144,6 +144,19 @@ def scrolling(content: QWidget) -> QScrollArea:
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setWidget(content)
     return area
+
+
+def note_line(picture: str, text: str, buttons: Sequence[QWidget]) -> QHBoxLayout:
+    """A sign, text that can be copied, and what can be done about it."""
+    sign, words = QLabel(), plain_label(text)
+    sign.setPixmap(icon(picture).pixmap(16, 16))
+    words.setWordWrap(True)
+    # Or a long file name would widen the whole form.
+    words.setMinimumWidth(1)
+    words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    line = row(sign, words, *buttons)
+    line.setStretch(1, 1)
+    return line
 
 
 def row(*widgets: QWidget | None) -> QHBoxLayout:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+from qgis.core import QgsGeometry, QgsRectangle
 from qgis.gui import QgsDockWidget
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt
@@ -13,15 +15,18 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..engine.core.notices import Remedy
 from ..layers import styles
 from ..layers.colour_scale import set_survey_scale
+from ..layers.sources import crs_text
 from .commands import Commands
 from .connections import Connections
 from .map import markers
+from .map.frame import MapFrame
 from .map.overlays import TrackOverlay, elevation_range
 from .map.profile_link import MapLink
 from .map.quick_look import QuickLooks
-from .messages import Messages
+from .messages import Messages, remedy_in_words
 from .profile.bed_picker import BedPicker
 from .profile.panel import ProfilePanel
 from .profile.window import ProfileWindow
@@ -31,7 +36,7 @@ from .project.history import History
 from .project.radar_library import RadarLibrary
 from .project.safekeeping import Safekeeping
 from .project.workspace import Workspace
-from .results import Results
+from .results.runs import Results
 from .tabs.channel import ChannelTab
 from .tabs.layers import LayersTab
 from .tabs.proposals import ProposalsTab
@@ -44,6 +49,7 @@ from .widgets import scrolling
 
 _MOST_POINTS_FOR_QGIS = 200_000
 _SCROLL_BAR_PIXELS = 22
+_CELLS_AROUND_A_PLACE = 10
 _SHARE_OF_HEIGHT, _LEAST_HEIGHT = 0.33, 240
 
 
@@ -172,6 +178,10 @@ class Workbench(QObject):
         self.profile.own_window.toggled.connect(self._move_profile)
         self.window.closed.connect(lambda: self.profile.own_window.setChecked(False))
         self.results.finished.connect(self._finished)
+        findings = self.results_tab.findings
+        findings.cure_asked.connect(self._cure)
+        findings.place_asked.connect(self._zoom_to)
+        findings.table_asked.connect(lambda layer: self._iface.showAttributeTable(layer))
         self.proposals_tab.changed.connect(self._proposed)
         self.channel_tab.previewed.connect(self._previewed)
         for signal in (
@@ -189,7 +199,30 @@ class Workbench(QObject):
         self.show_tab(self.simulate_tab)
         self.simulate_tab.simulate()
 
+    def _cure(self, remedy: Remedy) -> None:
+        """Those that need the user's choice are options of reading, but for the extent."""
+        if remedy.value is None and remedy.name != "extent":
+            self.commands.open_picks(self.workspace.layer("tracks"))
+            self.messages.info(f"Give {remedy_in_words(remedy)}, open the picks, and simulate.")
+        else:
+            self.show_tab(self.simulate_tab)
+            self.simulate_tab.take(remedy)
+
+    def _zoom_to(self, place: tuple[float, float]) -> None:
+        """With the tracks drawn, since a warning's place is that of a pick."""
+        beds = self.workspace.layer("ensemble")
+        reach = _CELLS_AROUND_A_PLACE * beds.rasterUnitsPerPixelX()
+        points = np.array(place) + reach * np.array([[0], [-1], [1]])
+        shown = MapFrame(self._canvas, crs_text(beds.crs())).map_points(points)
+        if len(shown) == len(points):
+            self.layers_tab.draw_tracks.setChecked(True)
+            self._canvas.setExtent(QgsRectangle(*shown[1:]))
+            self._canvas.setCenter(shown[0])
+            self._canvas.refresh()
+            self._canvas.flashGeometries([QgsGeometry.fromPointXY(shown[0])])
+
     def _restored(self) -> None:
+        self.layers_tab.draw_tracks.setChecked(self.workspace.layer("ensemble") is None)
         if self.workspace.layer("tracks") is not None:
             self.dock.setUserVisible(True)
 
@@ -210,6 +243,7 @@ class Workbench(QObject):
 
     def _opened(self) -> None:
         """What comes next is to choose among the other layers or, with none, to simulate."""
+        self.layers_tab.draw_tracks.setChecked(True)
         self.show_tab(self.layers_tab if self.workspace.project.count() > 1 else self.simulate_tab)
 
     def _finished(self) -> None:
@@ -229,7 +263,10 @@ class Workbench(QObject):
         self._place_overlays()
         self._chosen("sections")
         if (tracks := self.workspace.tracks) is not None:
-            self.layers_tab.draw_tracks.setChecked(True)
+            # A project that was saved with its results in view opens so.
+            node = project_layers.node_of(self.workspace.layer("tracks"))
+            if node is None or node.isVisible() or self.workspace.layer("ensemble") is None:
+                self.layers_tab.draw_tracks.setChecked(True)
             # QGIS keeps its welcome page up until it hears this, which a hidden layer never sends.
             # It also marks the project as changed.
             if not self._canvas.isVisible():

@@ -31,6 +31,14 @@ def holds_thickness(layer: QgsRasterLayer) -> bool:
     return _holds_thickness(layer.id(), layer.source())
 
 
+def recorded_metadata(layer: QgsRasterLayer) -> dict[str, str]:
+    """That of its file, or none if the file cannot be read."""
+    try:
+        return dict(OpenedRaster(layer.source()).metadata)
+    except BedSimError:
+        return {}
+
+
 @lru_cache(maxsize=1024)
 def _holds_thickness(layer_id: str, source: str) -> bool:
     try:

@@ -133,6 +133,12 @@ def province_polygons(layer: QgsVectorLayer) -> None:
     _categorize(layer, "name", symbol, 50)
 
 
+def volume_polygons(layer: QgsVectorLayer) -> None:
+    """Outlines only, so that the maps show through."""
+    shape = {"style": "no", "outline_color": "30,30,30", "outline_width": "0.4"}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(shape)))
+
+
 def add_new_provinces(layer: QgsVectorLayer) -> None:
     """Colour names that the style does not know yet, leaving the others as the user set them."""
     renderer = layer.renderer()

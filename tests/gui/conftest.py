@@ -6,6 +6,7 @@ import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 from qgis.gui import QgsLayerTreeMapCanvasBridge, QgsMapCanvas, QgsMessageBar
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QThreadPool
 from qgis.PyQt.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 from support import CRS, ROOT, valley_survey
 
@@ -96,6 +97,9 @@ def desk(qapp, qtbot, tracks_file, tmp_path):
     yield desk
     desk.plugin.unload()
     window.canvas.stopRendering()
+    # A cancelled drawing closes its rasters later, which after the last test is too late for GDAL.
+    QThreadPool.globalInstance().waitForDone()
+    qapp.processEvents()
     project.clear()
     sip.delete(window.bridge)
     sip.delete(window)

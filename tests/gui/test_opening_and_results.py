@@ -115,7 +115,7 @@ def test_a_run_takes_the_docks_inputs_and_is_foretold_grouped_and_reported(desk)
     )
     wait_until(lambda: bench.results_tab.report.isEnabled())
     assert "older map" in bench.results.report.read_text()
-    bench.results_tab.spread.click()
+    bench.results_tab.maps["spread"].click()
     spread = desk.project.mapLayersByName("Spread 1")[0]
     assert desk.project.layerTreeRoot().findLayer(spread).isVisible()
     assert read_bands(spread.source())[0] == pytest.approx(beds.std(axis=0, ddof=1), abs=0.01)
@@ -143,7 +143,7 @@ def test_any_ensemble_is_stepped_through_and_profiled_along_a_drawn_line(desk):
     tab.ensembles.activated.emit(1)
     tab.member.setValue(4)
     assert layer.renderer().usesBands() == [4]
-    tab.spread.click()
+    tab.maps["spread"].click()
     user.trigger("line")
     user.click((500, 2000), (6000, 2000), (6000, 2500))
     user.finish()
@@ -159,7 +159,7 @@ def test_any_ensemble_is_stepped_through_and_profiled_along_a_drawn_line(desk):
     assert [round(scene.line.at(c.distance)[0], -1) for c in scene.crossings] == pytest.approx(
         [1050, 3050, 5050], abs=15
     )
-    assert desk.bench.results.spread_shown
+    assert tab.answers.is_shown("spread")
 
 
 def test_results_never_go_to_a_temporary_folder(desk):

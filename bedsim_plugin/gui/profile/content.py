@@ -17,7 +17,7 @@ from ...formats.rasters.point_values import values_at
 from ...layers.ensembles import holds_thickness
 from ...layers.rasters import raster_source
 from ..project.workspace import Workspace
-from ..results import Results
+from ..results.runs import Results
 from ..tasks import warning_on_error
 from ..widgets import RasterMenu
 from . import scene as shown

@@ -27,7 +27,7 @@ from ..messages import Messages
 from ..project.edits import Edits
 from ..project.radar_library import RadarLibrary
 from ..project.workspace import Workspace
-from ..results import Results
+from ..results.runs import Results
 from ..widgets import button, icon, narrow_combo, row, shrinking_label
 from . import scene as shown
 from .content import ProfileContent

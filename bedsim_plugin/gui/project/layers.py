@@ -96,12 +96,14 @@ def add_group(workspace: Workspace, name: str, layers: Sequence[QgsMapLayer]) ->
         group.addLayer(layer).setExpanded(False)
 
 
-def add_above(layer: QgsMapLayer, other: QgsMapLayer) -> None:
+def add_above(layer: QgsMapLayer, other: QgsMapLayer, on_top: bool = False) -> None:
+    """Right above it, or `on_top` of its group."""
     project = QgsProject.instance()
     node = project.layerTreeRoot().findLayer(other)
     group = project.layerTreeRoot() if node is None else node.parent()
     project.addMapLayer(layer, False)
-    group.insertLayer(0 if node is None else group.children().index(node), layer)
+    place = 0 if node is None or on_top else group.children().index(node)
+    group.insertLayer(place, layer)
 
 
 def node_of(layer: QgsMapLayer | None) -> QgsLayerTreeNode | None:

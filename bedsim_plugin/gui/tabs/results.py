@@ -1,25 +1,37 @@
-"""The tab for stepping through an ensemble, with its spread, report and warnings."""
+"""The tab for stepping through an ensemble, and for asking it questions."""
 
 from __future__ import annotations
 
-import html
-from pathlib import Path
+from functools import partial
 
+from qgis.core import QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem, QSlider, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QSlider, QToolButton, QWidget
 
 from ..connections import Connections
 from ..messages import Messages
 from ..project.workspace import Workspace
-from ..results import Results
-from ..widgets import button, compact_form, icon, narrow_combo, plain_label, row
+from ..results.answers import Answers
+from ..results.runs import Results
+from ..widgets import button, compact_form, ignore_wheel, narrow_combo, plain_label, row
+from .findings import Findings
+
+_MAPS = {
+    "mean": "The mean of the realizations, with a layer of their quantiles",
+    "spread": "Their standard deviation",
+    "thickness": "The mean ice thickness. Further bands hold its spread and quantiles.",
+    "lakes": "The probability of a lake",
+    "routes": "The probability of a main route of the water",
+    "sills": "The deepest level at which each place joins the edge of the grid",
+}
 
 
 class ResultsTab(QWidget):
     def __init__(self, workspace: Workspace, results: Results, messages: Messages) -> None:
         super().__init__()
         self._workspace, self._results, self._messages = workspace, results, messages
+        self.answers = Answers(workspace, results)
         self.ensembles = narrow_combo("Any raster of the project with a band for each realization")
         self.ensembles.activated.connect(
             lambda _: results.choose(workspace.project.mapLayer(self.ensembles.currentData()))
@@ -33,26 +45,23 @@ class ResultsTab(QWidget):
         self.member.valueChanged.connect(results.show_member)
         self._shown = plain_label()
         self._shown.setMinimumWidth(self.fontMetrics().horizontalAdvance("100 of 100"))
-        self.spread = button(
-            "mIconRaster",
-            "Map the standard deviation of the realizations",
-            self._show_spread,
-            "Spread",
-        )
-        self.spread.setCheckable(True)
+        self._add_questions()
         self.report = button(
             "mIconHtml", "The run's report, which opens in the browser", self._open_report, "Report"
         )
-        self.warnings = QListWidget(wordWrap=True)
-        self.warnings.setMinimumHeight(40)
+        self.findings = Findings(workspace, results, self.answers)
+        for passed_over in self.ensembles, self.member, self.regions:
+            ignore_wheel(passed_over)
         form = compact_form(self)
-        form.addRow(top := row(self.ensembles, self.spread, self.report))
-        top.setStretch(0, 1)
-        form.addRow("Realization", row(self.member, self._shown))
-        form.addRow(self.warnings)
+        form.addRow(top := row(self.ensembles, self.member, self._shown, self.report))
+        form.addRow(row(*self.maps.values(), None))
+        form.addRow(sums := row(self.volume, self.regions, self.validate, self.ice_free))
+        for layout, index in (top, 0), (top, 1), (sums, 1):
+            layout.setStretch(index, 1)
+        form.addRow(self.findings)
         results.changed.connect(self._update)
         workspace.chosen.connect(self._update)
-        workspace.tasks.changed.connect(self._update_report)
+        workspace.tasks.changed.connect(self._update_buttons)
         self._connections, project = Connections(), workspace.project
         self._connections.hold(project.layerTreeRoot())
         for signal in (
@@ -67,10 +76,39 @@ class ResultsTab(QWidget):
     def disconnect_project(self) -> None:
         self._connections.clear()
 
-    def _show_spread(self) -> None:
+    def _add_questions(self) -> None:
+        self.maps: dict[str, QToolButton] = {}
+        for question, tip in _MAPS.items():
+            show = partial(self._show_map, question)
+            self.maps[question] = button("", tip, show, question.capitalize())
+            self.maps[question].setCheckable(True)
+        self.ice_free = QCheckBox("Ice-free", toolTip="Lakes and routes once the ice is gone")
+        self.ice_free.clicked.connect(self._switch_ice)
+        tip = "The volume of the ice, with its 90 % interval"
+        self.volume = button("", tip, self._sum_volume, "Volume")
+        self.regions = narrow_combo("Polygons that each get a volume")
+        tip = "Leave out lines, and score the beds on them. This takes five runs."
+        self.validate = button("", tip, self._validate, "Validate")
+
+    def _show_map(self, question: str) -> None:
         with self._messages.reporting():
-            self._results.show_spread(self.spread.isChecked())
-        self._update()
+            shown = self.maps[question].isChecked()
+            self.answers.show_map(question, shown, self.ice_free.isChecked())
+        self._update_buttons()
+
+    def _switch_ice(self) -> None:
+        for question in "lakes", "routes":
+            if self.maps[question].isChecked():
+                self._show_map(question)
+        self._update_buttons()
+
+    def _sum_volume(self) -> None:
+        with self._messages.reporting():
+            self.answers.sum_volume(self._workspace.project.mapLayer(self.regions.currentData()))
+
+    def _validate(self) -> None:
+        with self._messages.reporting():
+            self.answers.validate()
 
     def _open_report(self) -> None:
         with self._messages.reporting():
@@ -79,7 +117,16 @@ class ResultsTab(QWidget):
             elif (report := self._results.report) is not None:
                 QDesktopServices.openUrl(QUrl.fromLocalFile(str(report)))
 
-    def _update_report(self) -> None:
+    def _update_buttons(self) -> None:
+        answers, several = self.answers, self._results.count > 1
+        for question, switch in self.maps.items():
+            role = answers.map_role(question, self.ice_free.isChecked())
+            switch.setChecked(answers.pending == role or answers.is_shown(role))
+        for control in *self.maps.values(), self.volume, self.regions:
+            control.setEnabled(several)
+        self.ice_free.setEnabled(several and self._results.ice_surface is not None)
+        self.validate.setEnabled(self._results.is_run)
+        self.findings.refresh()
         lacking = self._results.lacks_report
         self.report.setText("Write report" if lacking else "Report")
         self.report.setEnabled(lacking or self._results.report is not None)
@@ -98,14 +145,18 @@ class ResultsTab(QWidget):
         self.member.setValue(member)
         self.member.blockSignals(False)
         self._shown.setText(f"{member} of {count}" if count else "")
-        self.spread.setEnabled(count > 1)
-        self.spread.setChecked(results.spread_shown)
-        self._update_report()
-        self.warnings.clear()
-        for text in results.warnings:
-            self.warnings.addItem(QListWidgetItem(icon("mIconWarning"), text))
-        if chosen is not None:
-            short = Path(*Path(chosen.source()).parts[-2:])
-            place = QListWidgetItem(icon("mIconInfo"), f"The beds are in {short}")
-            place.setToolTip(f"<p>{html.escape(chosen.source())}</p>")
-            self.warnings.addItem(place)
+        self._list_regions()
+        self._update_buttons()
+
+    def _list_regions(self) -> None:
+        chosen, own = self.regions.currentData(), self._results.parts.get("volume")
+        self.regions.clear()
+        self.regions.addItem("of the whole grid", "")
+        for layer in self._workspace.project.mapLayers().values():
+            if (
+                isinstance(layer, QgsVectorLayer)
+                and layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
+                and layer is not own
+            ):
+                self.regions.addItem(f"by {layer.name()}", layer.id())
+        self.regions.setCurrentIndex(max(self.regions.findData(chosen), 0))

@@ -17,6 +17,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QProgressBar, QSpinBox, QWidg
 from shapely import geometry
 
 from ...engine.core.errors import BedSimError, Cancelled
+from ...engine.core.notices import Remedy
 from ...engine.core.progress import UNHEARD, Progress
 from ...engine.core.settings import SETTINGS, checked
 from ...engine.interpretation.forecast import forecast
@@ -27,8 +28,9 @@ from ...formats.vectors.layer import Layer
 from ...layers.sources import snapshot
 from ..messages import Messages
 from ..project.workspace import GIVEN_ROLES, SCOPE, Workspace
-from ..results import Results
+from ..results.runs import Results
 from ..widgets import NumberEdit, button, compact_form, plain_label, row
+from .cures import CureList
 
 _FROM_THE_SURVEY = "from the survey"
 _OUTLINE_CUT = ". Some of the outline lies beyond the grid: to hold it all, take its extent."
@@ -87,6 +89,7 @@ class SimulateTab(QWidget):
         self.folder.fileChanged.connect(self._folder_chosen)
         self.forecast = plain_label()
         self.forecast.setWordWrap(True)
+        self.cures = CureList(workspace)
         self._lay_out()
         workspace.tasks.changed.connect(self._update)
         workspace.tasks.progressed.connect(self._progressed)
@@ -114,6 +117,7 @@ class SimulateTab(QWidget):
         form.addRow(top := row(self.run, self.bar, self.stop, more))
         top.setStretch(1, 1)
         form.addRow(self.forecast)
+        form.addRow(self.cures)
         form.addRow("Cell size (m)", values["cell_size"])
         form.addRow("Realizations", row(values["realizations"], QLabel("Seed"), values["seed"]))
         form.addRow("Extent", self.extent)
@@ -142,7 +146,22 @@ class SimulateTab(QWidget):
                 "settings/extent", [str(edge) for edge in settings["extent"] or ()]
             )
             self._workspace.remember("settings/mass_conservation", int(self.conserve.isChecked()))
-            self._results.simulate(**settings)
+            self._results.simulate(self.cures.values, **settings)
+
+    def take(self, remedy: Remedy) -> None:
+        """For the next run. An extent without a value is left to the user."""
+        if remedy.name == "mass_conservation":
+            self.conserve.setChecked(remedy.value)
+        elif remedy.name != "extent":
+            self.cures.add(remedy)
+        elif remedy.value is None:
+            self.extent.setFocus()
+        else:
+            self._set_extent(*remedy.value)
+
+    def _set_extent(self, west: float, east: float, south: float, north: float) -> None:
+        box = QgsRectangle(west, south, east, north)
+        self.extent.setOutputExtentFromUser(box, self.extent.outputCrs())
 
     def show_folder(self) -> None:
         self.folder.blockSignals(True)
@@ -161,10 +180,7 @@ class SimulateTab(QWidget):
                 self.extent.clear()
             edges = self._workspace.project.readListEntry(SCOPE, "settings/extent")[0]
             if len(edges) == 4 and not given:
-                west, east, south, north = map(float, edges)
-                self.extent.setOutputExtentFromUser(
-                    QgsRectangle(west, south, east, north), self.extent.outputCrs()
-                )
+                self._set_extent(*map(float, edges))
         self._foretell()
 
     def _foretell(self) -> None:
@@ -206,7 +222,7 @@ class SimulateTab(QWidget):
             self._messages.warn("Enable the Processing plugin first.")
             return
         with self._messages.reporting():
-            workspace, given = self._workspace, self.settings()
+            workspace, given = self._workspace, self.settings() | self.cures.values
             for role in "tracks", "channels", "provinces", *GIVEN_ROLES:
                 many = role in GIVEN_ROLES and GIVEN_ROLES[role].many
                 given[role] = workspace.layers(role) or None if many else workspace.layer(role)

@@ -2,42 +2,29 @@
 
 from __future__ import annotations
 
-import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsRasterLayer, QgsSingleBandPseudoColorRenderer
+from qgis.core import QgsMapLayer, QgsRasterLayer, QgsSingleBandPseudoColorRenderer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..engine.core.errors import BedSimError
-from ..engine.core.progress import Progress
-from ..engine.execution.runs import prepare
-from ..formats.ensembles.beds import write_ensemble, write_surface
-from ..formats.ensembles.statistics import write_statistics
-from ..formats.placing.atomic import together
-from ..formats.vectors.interpretation import write_interpretation
-from ..layers import styles
-from ..layers.ensembles import is_ensemble
-from ..layers.rasters import raster_source
-from .late_report import fit_again
-from .project import layers as project_layers
-from .project.run_inputs import RunInputs
-from .project.workspace import GIVEN_ROLES, Workspace
-from .tasks import collecting_warnings
+from ...engine.core.progress import Progress
+from ...engine.execution.runs import prepare
+from ...formats.ensembles.beds import write_ensemble, write_surface
+from ...formats.placing.atomic import together
+from ...formats.vectors.interpretation import write_interpretation
+from ...layers import styles
+from ...layers.ensembles import is_ensemble
+from ..project import layers as project_layers
+from ..project.run_inputs import RunInputs
+from ..project.workspace import GIVEN_ROLES, Workspace
+from ..tasks import collecting_warnings
+from . import notes
+from .parts import MAPS, beside, parts_of, styled
+from .refitting import INTERPRETATION, fit_again
 
-# Properties of layers: an ensemble's warnings, and the ensemble and role of a layer made from it.
-_WARNINGS, _PART_OF = "bedsim/warnings", "bedsim/part_of"
-_REPORT, _INTERPRETATION = "report.html", "interpretation.gpkg"
-_STYLES = {
-    "shading": ("Hillshade", styles.hillshade_raster),
-    "spread": ("Spread", styles.magnitude_raster),
-    "ensemble": ("Beds", styles.elevation_raster),
-    "surface": ("Smooth surface", styles.elevation_raster),
-}
-
-
-def _beside(beds: Path, ending: str) -> Path:
-    return beds.with_name(f"{beds.stem}_{ending}")
+_REPORT, _ICE_SURFACE = "report.html", "bedsim/ice_surface"
 
 
 class Results(QObject):
@@ -58,69 +45,85 @@ class Results(QObject):
         return 0 if layer is None else int(layer.bandCount())
 
     @property
-    def warnings(self) -> list[str]:
+    def parts(self) -> dict[str, QgsMapLayer]:
+        return parts_of(self._workspace.layer("ensemble"))
+
+    @property
+    def ice_surface(self) -> QgsRasterLayer | None:
+        """That of the chosen run while it is in the project, or else that of the Layers tab."""
+        workspace, layer = self._workspace, self._workspace.layer("ensemble")
+        own = layer and workspace.project.mapLayer(layer.customProperty(_ICE_SURFACE, ""))
+        return own if own is not None and own.isValid() else workspace.layer("ice_surface")
+
+    @property
+    def is_run(self) -> bool:
+        """Whether the chosen ensemble was made by the dock, which can then fit it again."""
         layer = self._workspace.layer("ensemble")
-        return [] if layer is None else json.loads(layer.customProperty(_WARNINGS, "[]"))
+        return layer is not None and (
+            notes.has_warning_record(layer)
+            or beside(Path(layer.source()), INTERPRETATION).is_file()
+        )
 
     @property
     def report(self) -> Path | None:
         layer = self._workspace.layer("ensemble")
-        path = layer and _beside(Path(layer.source()), _REPORT)
+        path = layer and beside(Path(layer.source()), _REPORT)
         return path if path and path.is_file() else None
 
     @property
     def lacks_report(self) -> bool:
         """Whether the chosen ensemble is a run of the dock with no report, and none on the way."""
-        layer = self._workspace.layer("ensemble")
-        if layer is None or self.report is not None:
+        if not self.is_run or self.report is not None:
             return False
-        beds = Path(layer.source())
-        is_run = (
-            layer.customProperty(_WARNINGS) is not None or _beside(beds, _INTERPRETATION).is_file()
-        )
-        return is_run and not self._workspace.tasks.running(f"report {beds}")
+        beds = Path(self._workspace.layer("ensemble").source())
+        return not self._workspace.tasks.running(f"report {beds}")
 
-    @property
-    def spread_shown(self) -> bool:
-        node = project_layers.node_of(self._part("spread"))
-        return node is not None and bool(node.isVisible())
+    def inputs_again(self) -> RunInputs:
+        """The layers as they are now, with the cures of the chosen run."""
+        return RunInputs.of(self._workspace, notes.cures_of(self._workspace.layer("ensemble")))
 
-    def simulate(self, **settings: Any) -> None:
-        inputs = RunInputs.of(self._workspace)
+    def simulate(self, cures: Mapping[str, Any], **settings: Any) -> None:
+        inputs, ice = RunInputs.of(self._workspace, cures), self._workspace.layer("ice_surface")
+        ice_id = "" if ice is None else ice.id()
         beds = self._workspace.new_file("bed_ensemble", ".tif")
-        files = {"shading": beds, "spread": _beside(beds, "spread.tif"), "ensemble": beds}
-        files["surface"] = _beside(beds, "smooth.tif")
+        files = {"spread": beside(beds, "spread.tif"), "shading": beds, "ensemble": beds}
+        files["surface"] = beside(beds, "smooth.tif")
         if settings.get("realizations") == 1:
             del files["spread"]
 
         def work(heard: Progress) -> tuple[Any, list[str]]:
             progress, warnings = collecting_warnings(heard)
             given = {**inputs.read(progress.part(0, 0.05)), **settings}
-            made = prepare(inputs.survey.tracks, progress=progress.part(0.05, 0.5), **given)
+            tracks = inputs.tracks(progress.part(0.05, 0.05))
+            made = prepare(tracks, progress=progress.part(0.05, 0.5), **given)
             with together():
                 write_ensemble(
                     beds, made.ensemble, std=files.get("spread"), progress=progress.part(0.5, 1)
                 )
                 write_surface(files["surface"], made.surface(progress))
                 drawn = inputs.survey.tracks.crs, given["channels"], given["provinces"]
-                write_interpretation(_beside(beds, _INTERPRETATION), *drawn)
+                write_interpretation(beside(beds, INTERPRETATION), *drawn)
                 progress.pulse()
             return made, warnings
 
         def done(result: tuple[Any, list[str]]) -> None:
-            self._load(files, *result)
+            layer = styled("ensemble", beds, _number(beds))
+            layer.setCustomProperty(_ICE_SURFACE, ice_id)
+            notes.keep_cures(layer, inputs.cures)
+            notes.keep_warnings(layer, result[1])
+            self._load(layer, files, result[0])
             self._write_report(beds, inputs, *result)
 
         self._workspace.tasks.start("simulate", "simulating", work, done)
 
     def write_report(self) -> None:
         """For the chosen ensemble, if its report was cut off."""
-        inputs = RunInputs.of(self._workspace)
+        inputs = self.inputs_again()
         beds = Path(self._workspace.layer("ensemble").source())
 
         def fitted(heard: Progress) -> tuple[Any, list[str]]:
             progress, warnings = collecting_warnings(heard)
-            return fit_again(beds, _beside(beds, _INTERPRETATION), inputs, progress), warnings
+            return fit_again(beds, inputs, progress).workings, warnings
 
         self._workspace.tasks.start(
             f"report {beds}",
@@ -143,13 +146,14 @@ class Results(QObject):
     def choose(self, layer: QgsRasterLayer | None) -> None:
         """Show this ensemble in place of the one before, with whatever was made from it."""
         workspace = self._workspace
-        for old in workspace.layer("ensemble"), workspace.layer("shading"), self._part("spread"):
+        answers = map(self.parts.get, (*MAPS, "volume"))
+        for old in workspace.layer("ensemble"), workspace.layer("shading"), *answers:
             project_layers.set_visible(old, False)
         if layer is not None and not isinstance(layer.renderer(), QgsSingleBandPseudoColorRenderer):
             styles.elevation_raster(layer)
         workspace.choose("ensemble", layer)
         for role in "shading", "surface":
-            workspace.choose(role, self._part(role))
+            workspace.choose(role, self.parts.get(role))
         for role in "ensemble", "shading":
             project_layers.set_visible(workspace.layer(role), True)
         self.changed.emit()
@@ -158,44 +162,12 @@ class Results(QObject):
         if member == self.member or not 1 <= member <= self.count:
             return
         self.member = member
+        for covering in map(self.parts.get, MAPS):
+            project_layers.set_visible(covering, False)
         for role in "ensemble", "shading":
             if (layer := self._workspace.layer(role)) is not None:
                 styles.show_band(layer, member)
         self.changed.emit()
-
-    def show_spread(self, shown: bool) -> None:
-        """An ensemble from elsewhere has its spread worked out first."""
-        ensemble, spread = self._workspace.layer("ensemble"), self._part("spread")
-        if spread is not None or not shown:
-            project_layers.set_visible(spread, shown)
-            self.changed.emit()
-            return
-        if self.count < 2:
-            raise BedSimError("A spread needs an ensemble of two or more realizations.")
-        path, source, key = (
-            self._workspace.new_file("spread", ".tif"),
-            raster_source(ensemble),
-            ensemble.id(),
-        )
-
-        def done(_: None) -> None:
-            if (owner := self._workspace.project.mapLayer(key)) is not None:
-                layer = _styled("spread", path, f"of {owner.name()}", owner)
-                project_layers.add_above(layer, owner)
-                self.changed.emit()
-
-        self._workspace.tasks.start(
-            "spread",
-            "mapping the spread",
-            lambda p: write_statistics(source, std=path, progress=p),
-            done,
-        )
-
-    def _part(self, role: str) -> QgsRasterLayer | None:
-        if (ensemble := self._workspace.layer("ensemble")) is None:
-            return None
-        layers, wanted = self._workspace.project.mapLayers().values(), f"{ensemble.id()} {role}"
-        return next((layer for layer in layers if layer.customProperty(_PART_OF) == wanted), None)
 
     def _chosen(self, role: str) -> None:
         if role == "ensemble":
@@ -203,13 +175,11 @@ class Results(QObject):
             self.member = 1 if layer is None else max([1, *layer.renderer().usesBands()[:1]])
             self.changed.emit()
 
-    def _load(self, files: dict[str, Path], made: Any, warnings: list[str]) -> None:
+    def _load(self, beds: QgsRasterLayer, files: dict[str, Path], made: Any) -> None:
         """Earlier runs stay in the project, hidden."""
-        number, settings = files["ensemble"].stem.rpartition("_")[2], made.ensemble.settings
-        beds = _styled("ensemble", files["ensemble"], number)
-        beds.setCustomProperty(_WARNINGS, json.dumps(warnings))
+        number, settings = _number(files["ensemble"]), made.ensemble.settings
         layers = {
-            role: beds if role == "ensemble" else _styled(role, path, number, beds)
+            role: beds if role == "ensemble" else styled(role, path, number, beds)
             for role, path in files.items()
         }
         if (
@@ -224,11 +194,11 @@ class Results(QObject):
         self.finished.emit()
 
     def _write_report(self, beds: Path, inputs: RunInputs, made: Any, warnings: list[str]) -> None:
-        from ..reports.run_report import write_report
+        from ...reports.run_report import write_report
 
         def work(progress: Progress) -> None:
             write_report(
-                _beside(beds, _REPORT),
+                beside(beds, _REPORT),
                 made,
                 sources=inputs.names,
                 warnings=warnings,
@@ -240,12 +210,5 @@ class Results(QObject):
         )
 
 
-def _styled(
-    role: str, path: Path, ending: str, owner: QgsRasterLayer | None = None
-) -> QgsRasterLayer:
-    name, style = _STYLES[role]
-    layer = QgsRasterLayer(str(path), f"{name} {ending}")
-    style(layer)
-    if owner is not None:
-        layer.setCustomProperty(_PART_OF, f"{owner.id()} {role}")
-    return layer
+def _number(beds: Path) -> str:
+    return beds.stem.rpartition("_")[2]
