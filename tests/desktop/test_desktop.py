@@ -44,3 +44,7 @@ def test_the_profile_has_a_window_and_the_tools_have_keys(tmp_path):
 
 def test_a_random_walk_raises_no_error_and_loses_no_saved_edit(tmp_path):
     desktop("random_walk.py", tmp_path, BEDSIM_SECONDS="900")
+
+
+def test_seven_steps_give_a_volume_and_a_lake_map_that_move_with_their_folder(tmp_path):
+    desktop("volume_and_lakes.py", tmp_path)

@@ -104,7 +104,7 @@ class Walk:
                 bench.channel_tab.check,
                 bench.proposals_tab.accept,
                 bench.proposals_tab.reject,
-                bench.results_tab.spread,
+                self.chance.choice([*bench.results_tab.maps.values(), bench.results_tab.volume]),
                 bench.profile.stack,
             ]
         ).click()
