@@ -48,7 +48,7 @@ class Conflicts:
             for cell in [worst_first[first[n]]]
         ]
         if len(first) > len(named):
-            named.append(f"and more in {len(first) - len(named):,} other places")
+            named.append("and more elsewhere")
         return Notice(
             f"Measured cells {self.cause}: {len(self.x):,}. The bound wins there: "
             f"{'; '.join(named)}. Check these picks, and that all heights share one datum.",

@@ -145,6 +145,11 @@ def write_water(
     polygons = read_regions(regions, grid.crs, progress) if regions else {}
     sums = WaterSums(grid, areas, polygons, list(lines), least_area)
     _tell_ponding(members, progress)
+    if surface is not None and not bare_bed:
+        progress.info(
+            "The ice surface is taken as exact. A false hollow of 1 m in it makes a lake 11 m deep "
+            "in every member, so smooth a noisy one first."
+        )
     with together(), ExitStack() as stack:
         spools = {
             name: Spool(stack.enter_context(scratch_folder(path)) / name, grid.shape, path)
@@ -189,8 +194,8 @@ def _surface(path: PathLike | None, members: StoredMembers, progress: Progress) 
         raise BedSimError("The ice surface has no value on the ensemble. Check its CRS.")
     if gaps := np.count_nonzero(np.isnan(surface[filled])):
         progress.warn(
-            f"The ice surface has no value in {gaps:,} cells of the ensemble. They count as empty, "
-            "which takes water away unless outlets are given. Fill its gaps first."
+            f"The ice surface has no value in {gaps:,} cells of the ensemble, which count as "
+            "empty. If they lie within the ice, they take its water away: fill them first."
         )
     return surface
 
