@@ -1,10 +1,12 @@
 """The stage that drains a bed whose hollows the picks show to be false.
 
-In each round the hollows between the lines are partly filled, and what dams their outflow is
+In each round the hollows between the lines are raised, and what dams their outflow is
 cut. The outflow takes the way that the picks hinder least. Lakes that they prove are left.
 """
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 from scipy import ndimage
@@ -16,9 +18,9 @@ from ..water.forest import Forest
 from ..water.ponding import CLEARLY_LESS, PondingGauge
 from .stage import Member, Stage
 
-_MOST_ROUNDS = 5
-# The share of a hollow that a round fills.
-_FILLED = 0.7
+_MOST_ROUNDS = 7
+# In standard deviations of the bed.
+_DEEPEST_CUT = 2.0
 # A cut is at first this share of the line spacing wide, and in the last round a cell.
 _WIDEST_CUT = 0.08
 # A bed's spread grows with this power of the distance from the picks, to this share of a spacing.
@@ -57,9 +59,15 @@ class Drainage(Stage):
         drained = self._as_bed(bed).copy()
         if self._gauge.of_picks >= CLEARLY_LESS * self._gauge.of_bed(drained):
             return bed
-        routes = self._routes(drained, np.nan_to_num(bed - self._surface))
+        deviation = self._shared_out(np.abs(np.nan_to_num(bed - self._surface)))
+        spread = math.sqrt(math.pi / 2) * deviation
+        ground = np.maximum(drained, self._proven)
+        # Over the bed less its spread, the routes cross the lines at the low picks.
+        routes = Basins(ground - spread, self._rim).routes()
+        # Below this a hollow cannot be drained: the picks on its way out would stay as dams.
+        lowest = routes.upstream(ground - _DEEPEST_CUT * spread)
         for width in self._widths:
-            change = self._change(np.maximum(drained, self._proven), routes, width)
+            change = self._change(np.maximum(drained, self._proven), routes, lowest, width)
             # The picks are a fair sample of the mean bed, which cutting alone would lower.
             drained += change - self._shared_out(change)
             # Lines see only the wide hollows, which go first, so equality would stop too soon.
@@ -74,16 +82,16 @@ class Drainage(Stage):
         """The same local mean, in proportion to the bed's spread."""
         return self._freedom * blurred(values, self._size) / self._usual_freedom
 
-    def _routes(self, bed: Array, roughness: Array) -> Forest:
-        """Over the bed less its spread, so that they cross the lines at the low picks."""
-        spread = self._shared_out(np.abs(roughness)) * np.float32(np.sqrt(np.pi / 2))
-        return Basins(np.maximum(bed, self._proven) - spread, self._rim).routes()
-
-    def _change(self, ground: Array, routes: Forest, width: float) -> Array:
+    def _change(self, ground: Array, routes: Forest, lowest: Array, width: float) -> Array:
         # A hollow fills only until it would wet a pick, or the lines would be left as grooves.
-        rise = _FILLED * np.nan_to_num(Basins(ground, self._rim | self._is_held).filled() - ground)
+        depth = np.nan_to_num(Basins(ground, self._rim | self._is_held).filled() - ground)
+        # Smoothed, the rise leaves the hollow's floor rough.
+        rise = ndimage.gaussian_filter(depth, width)
         ground = np.where(self._filled, ground, np.inf)
-        pits = np.where(ground == ndimage.minimum_filter(ground, 3), ground + rise, np.inf)
-        dams = np.where(self._filled, ground + rise, 0) - routes.downstream(pits, np.minimum)
-        cut = ndimage.gaussian_filter(np.maximum(dams, 0), width) * (width * np.sqrt(2 * np.pi))
-        return rise + np.expm1(-self._distance / (2 * width)) * cut * self._filled
+        is_pit = ground == ndimage.minimum_filter(ground, 3)
+        levels = routes.downstream(
+            np.where(is_pit, np.fmax(ground + rise, lowest), np.inf), np.minimum
+        )
+        dams = np.maximum(np.where(self._filled, ground + rise, 0) - levels, 0)
+        cut = ndimage.gaussian_filter(dams, width) * (width * math.sqrt(2 * math.pi))
+        return -np.expm1(-self._distance / (2 * width)) * (rise - cut) * self._filled

@@ -66,6 +66,16 @@ def test_a_lake_that_the_picks_prove_stays():
     assert lake_depth(*drained) == pytest.approx(lake_depth(truth), rel=0.3)
 
 
+@pytest.mark.slow
+def test_no_slot_is_cut_across_the_dense_lines_on_pine_islands_trunk(shared):
+    tracks = bedsim.read_tracks(shared / "data/pine_island.csv", crs="EPSG:3031")
+    given = {"cell_size": 500, "realizations": 1, "progress": bedsim.Progress().muted()}
+    plain, drained = (bedsim.simulate(tracks, drainage=way, **given) for way in ("none", "picks"))
+    change = drained.member(0) - plain.member(0)
+    assert np.nanmin(change) < -100
+    assert change.take(plain.grid.cells_in(box(-1595e3, -250e3, -1570e3, -170e3))).min() > -200
+
+
 def test_a_thickness_is_drained_as_its_bed_within_the_mask():
     surface = 2000 - 0.02 * X
     tracks = replace(fly(surface - DRAINED, GRID, 16), quantity="thickness")
