@@ -16,7 +16,7 @@ def test_simulate_and_interpolate_give_what_python_gives(small_files, tmp_path, 
     common = small_files.tracks, "--crs", CRS, "--channels", small_files.drawn, "--cell-size", 150
     common += "--extent", "-1.5e2", 12_000, 0, 12_000
     more = "--provinces", small_files.drawn, "--realizations", 2, "--seed", 7
-    assert run("simulate", *common, *more, "--output", tmp_path / "beds.tif") == 0
+    assert run("simulate", *common, *more, "--verbose", "--output", tmp_path / "beds.tif") == 0
     assert "height filter" in capsys.readouterr().out
     assert run("interpolate", *common, "--output", tmp_path / "smooth.tif") == 0
 
