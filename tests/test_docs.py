@@ -55,6 +55,7 @@ def follow(tmp_path, monkeypatch):
         ("anisotropy.md", "beds.tif"),
         ("choosing.md", "validation.html"),
         ("ice.md", "volumes.csv"),
+        ("water.md", "water.csv"),
         ("validation.md", "added.csv"),
     ],
 )
