@@ -37,8 +37,11 @@ def qapp():
 
     Processing.initialize()
     yield application
-    gc.collect()
-    application.exitQgis()
+    # A worker has reported before it exits, but a crash here would fail its last test, whichever
+    # that is. The desktop tests check that QGIS can quit.
+    if "PYTEST_XDIST_WORKER" not in os.environ:
+        gc.collect()
+        application.exitQgis()
 
 
 @pytest.fixture(scope="module")
