@@ -5,8 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import (
-    QgsProcessing,
-    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterString,
 )
 
@@ -33,12 +31,8 @@ class ModelInput(Algorithm):
     section = "Data"
 
     def inputs(self) -> list[p.Parameter]:
-        members = QgsProcessingParameterMultipleLayers(
-            "MEMBERS", "Member files", QgsProcessing.SourceType.TypeRaster, optional=True
-        )
         parameters = [
-            p.optional(p.raster("ENSEMBLE", "Ensemble", "One band for each realization.")),
-            p.described(members, "In place of the ensemble, or to add to it. All on one grid."),
+            *p.members(),
             p.raster("TEMPLATE", "The model's input file", TEMPLATE_HELP),
         ]
         for name, help in VARIABLES_HELP.items():
@@ -53,11 +47,10 @@ class ModelInput(Algorithm):
         return [*parameters, p.file_output("Input files", "netCDF files (*.nc)", help)]
 
     def execute(self, run: Run) -> None:
-        ensemble = [run.raster_path("ENSEMBLE")] if run.given("ENSEMBLE") else []
         given: dict[str, Any] = {name: run.text(name.upper()) for name in VARIABLES_HELP}
         paths = write_model_input(
             run.outputs.file(),
-            ensemble + run.raster_paths("MEMBERS"),
+            run.member_paths(),
             run.raster_path("TEMPLATE"),
             progress=run.progress,
             **given | run.options(Flotation.table()),

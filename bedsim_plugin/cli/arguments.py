@@ -41,6 +41,12 @@ def add_output(command: ArgumentParser, metavar: str, help: str) -> None:
     command.add_argument("-o", "--output", required=True, metavar=metavar, help=help)
 
 
+def add_ensemble(command: ArgumentParser) -> None:
+    command.add_argument(
+        "ensemble", nargs="+", metavar="ENSEMBLE", help="a GeoTIFF or netCDF file, or member files"
+    )
+
+
 def add_tracks(command: ArgumentParser) -> None:
     command.add_argument(
         "tracks",

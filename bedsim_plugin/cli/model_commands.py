@@ -8,15 +8,13 @@ from typing import Any
 from ..engine.analysis.model_geometry import Flotation
 from ..engine.core.progress import Progress
 from ..formats.models.model_input import TEMPLATE_HELP, VARIABLES_HELP, write_model_input
-from .arguments import add_command, add_output, flag
+from .arguments import add_command, add_ensemble, add_output, flag
 from .options import add_options, given_options
 
 
 def add_commands(verbs: Any) -> None:
     command = add_command(verbs, model_input)
-    command.add_argument(
-        "ensemble", nargs="+", metavar="ENSEMBLE", help="a GeoTIFF or netCDF file, or member files"
-    )
+    add_ensemble(command)
     command.add_argument("--template", required=True, metavar="MODEL.nc", help=TEMPLATE_HELP)
     add_output(command, "OUT.nc", "writes OUT_001.nc and so on, one a member")
     for name, help in VARIABLES_HELP.items():

@@ -15,14 +15,12 @@ from ..formats.ensembles.statistics import (
     VOLUMES_HELP,
     write_statistics,
 )
-from .arguments import add_command, add_option
+from .arguments import add_command, add_ensemble, add_option
 
 
 def add_commands(verbs: Any) -> None:
     command = add_command(verbs, statistics)
-    command.add_argument(
-        "ensemble", nargs="+", metavar="ENSEMBLE", help="a GeoTIFF or netCDF file, or member files"
-    )
+    add_ensemble(command)
     group = command.add_argument_group("outputs (one or more; rasters as .tif or .nc)")
     for name, help in OUTPUTS.items():
         group.add_argument(f"--{name}", metavar="OUT.tif", help=help)

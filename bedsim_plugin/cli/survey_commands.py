@@ -11,7 +11,7 @@ from ..formats.ensembles.mesh import NODE_HELP, check_sample_name, sample_mesh, 
 from ..formats.picks.findings import write_check
 from ..formats.placing.atomic import check_outputs
 from ..formats.vectors.records import vector_driver
-from .arguments import add_command, add_output, add_tracks, tracks_from
+from .arguments import add_command, add_ensemble, add_output, add_tracks, tracks_from
 
 
 def add_commands(verbs: Any) -> None:
@@ -21,9 +21,7 @@ def add_commands(verbs: Any) -> None:
     add_tracks(command)
 
     command = add_command(verbs, sample)
-    command.add_argument(
-        "ensemble", nargs="+", metavar="ENSEMBLE", help="a GeoTIFF or netCDF file, or member files"
-    )
+    add_ensemble(command)
     command.add_argument("mesh", metavar="MESH", help="nodes: text, a point layer or a MAT file")
     add_output(command, "OUT.csv|OUT.mat", "one row a node, one column a realization")
     command.add_argument("--crs", help="CRS of a mesh that names none (default: the ensemble's)")

@@ -11,16 +11,14 @@ from ..engine.core.errors import BedSimError
 from ..engine.core.intervals import QUANTILE_METHOD
 from ..engine.core.progress import Progress
 from ..formats.ensembles.water import BARE_BED, INPUTS, MAPS, TABLE_HELP, write_water
-from .arguments import add_command, add_option, flag
+from .arguments import add_command, add_ensemble, add_option, flag
 
 _SETTINGS = {"bare_bed": BARE_BED, "route_area": ROUTE_AREA, "quantile_method": QUANTILE_METHOD}
 
 
 def add_commands(verbs: Any) -> None:
     command = add_command(verbs, water)
-    command.add_argument(
-        "ensemble", nargs="+", metavar="ENSEMBLE", help="a GeoTIFF or netCDF file, or member files"
-    )
+    add_ensemble(command)
     group = command.add_argument_group("outputs (one or more; rasters as .tif or .nc)")
     for name, help in MAPS.items():
         group.add_argument(flag(name), metavar="OUT.tif", help=help)
