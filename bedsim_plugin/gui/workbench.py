@@ -109,7 +109,8 @@ class Workbench(QObject):
         self.channel_tab, self.proposals_tab = ChannelTab(*editing), ProposalsTab(*editing)
         self.simulate_tab = SimulateTab(self._canvas, workspace, self.results, messages)
         self.results_tab = ResultsTab(workspace, self.results, messages)
-        self.quick_look = QuickLooks(self._canvas, workspace, self.simulate_tab.settings, messages)
+        run = self.simulate_tab.settings, lambda: self.simulate_tab.cures.values
+        self.quick_look = QuickLooks(self._canvas, workspace, *run, messages)
         self.tabs = QTabWidget(usesScrollButtons=False, elideMode=Qt.TextElideMode.ElideRight)
         self._pages: dict[QWidget, int] = {
             tab: self.tabs.addTab(scrolling(tab), title)

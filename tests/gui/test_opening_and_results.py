@@ -8,6 +8,7 @@ from qgis.PyQt.QtWidgets import QPushButton
 from support import CRS, meander, read_bands, valley_survey, write_plain_raster
 
 import bedsim
+from bedsim.bedsim_plugin.engine.core.notices import Remedy
 from bedsim.bedsim_plugin.formats.inputs import SOURCES
 from bedsim.bedsim_plugin.formats.rasters.files import write_raster
 from bedsim.bedsim_plugin.layers import manual
@@ -93,8 +94,11 @@ def test_a_run_takes_the_docks_inputs_and_is_foretold_grouped_and_reported(desk)
     bench, user, tab = desk.bench, desk.user, desk.bench.simulate_tab
     assert set(SOURCES) <= {*bench.layers_tab.choices, *bench.layers_tab.several}
     surface = add_raster(desk, "surface_2020", [SURVEY.bed + 5])
+    speed = add_raster(desk, "surface velocity", [SURVEY.bed])
     bench.layers_tab.match.click()
     assert desk.workspace.layer("ice_surface") is surface
+    assert desk.workspace.layer("velocity") is speed
+    desk.workspace.choose("velocity", None)
     older = add_raster(desk, "older map", [SURVEY.bed.T])
     menu = bench.layers_tab.several["covariates"].menu()
     menu.aboutToShow.emit()
@@ -194,6 +198,12 @@ def test_the_quick_look_follows_an_edit_and_writes_nothing(desk):
     assert misfit() < before / 2
     assert look.overlay.zValue() < 0, "QGIS's vertex handles lie at 0"
     assert set(desk.folder.glob("*.tif")) == files
+
+    exact = look.shown.bed
+    desk.bench.simulate_tab.take(Remedy("measurement_error", 30.0))
+    look.switch(True)
+    user.settle()
+    assert np.nanstd(look.shown.bed - exact) > 5, "It takes the cures of the next run"
 
 
 def test_the_manual_becomes_pages_with_working_anchors(qapp):

@@ -55,7 +55,8 @@ class IceVolume:
 
         if np.isnan(self.volume).any():
             return f"Ice in {self.name}: unknown."
-        text = f"Ice in {self.name}: {told(self.volume)} on {self.area / 1e6:,.6g} km²"
+        area = float(f"{self.area / 1e6:.4g}")
+        text = f"Ice in {self.name}: {told(self.volume)} on {area:,.10g} km²"
         if (self.above_flotation < self.volume).any():
             text += f", of which {told(self.above_flotation)} above flotation"
         return f"{text}."

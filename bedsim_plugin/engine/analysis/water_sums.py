@@ -9,12 +9,11 @@ import numpy as np
 from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
-from ..core.arrays import Array
+from ..core.arrays import EIGHT_NEIGHBOURS, Array
 from ..core.grid import Grid
 from ..core.intervals import quantiles
 from ..core.progress import Progress
 from ..core.settings import Setting
-from ..water.basins import NEIGHBOURS
 from ..water.routing import RoutedBed
 from .regions import Regions
 
@@ -118,7 +117,7 @@ class WaterSums:
         self._gate_shares.append([self._areas[own].sum() / whole for own in routed.through])
         cells = np.flatnonzero(wet)
         shares, area = self._shares[:, cells].tocoo(), self._areas.take(cells)
-        labels, count = ndimage.label(wet, NEIGHBOURS)
+        labels, count = ndimage.label(wet, EIGHT_NEIGHBOURS)
         met = (shares.row * np.int64(count + 1) + labels.take(cells)[shares.col])[shares.data > 0]
         number = np.bincount(np.unique(met) // (count + 1), minlength=len(self._regions))
         self._lakes.append(

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ..core.arrays import Array
+from ..core.arrays import EIGHT_NEIGHBOURS, Array
 from ..core.grid import Grid
 from ..core.notices import Notice
 
@@ -64,7 +64,7 @@ def find_conflicts(cause: str, cells: Array, excess: Array, grid: Grid) -> tuple
     blocks = tuple(np.array(np.divmod(cells[broken], grid.columns)) // _CELLS_IN_ONE_PLACE)
     marked = np.zeros(np.array(grid.shape) // _CELLS_IN_ONE_PLACE + 1, bool)
     marked[blocks] = True
-    place = ndimage.label(marked, np.ones((3, 3)))[0][blocks]
+    place = ndimage.label(marked, EIGHT_NEIGHBOURS)[0][blocks]
     x, y = grid.centres(cells[broken]).T
     return (Conflicts(cause, x, y, excess[broken], place),)
 

@@ -12,19 +12,19 @@ import numpy as np
 from scipy import ndimage
 
 from ..channels.wandering import distance_from
-from ..core.arrays import Array, blurred
+from ..core.arrays import Array, shared_out
 from ..water.basins import Basins, rim_of_filled
 from ..water.forest import Forest
 from ..water.ponding import CLEARLY_LESS, PondingGauge
-from .stage import Member, Stage
+from .stage import FREE_IN_SPACINGS, Member, Stage
 
 _MOST_ROUNDS = 7
 # In standard deviations of the bed.
 _DEEPEST_CUT = 2.0
 # A cut is at first this share of the line spacing wide, and in the last round a cell.
 _WIDEST_CUT = 0.08
-# A bed's spread grows with this power of the distance from the picks, to this share of a spacing.
-_SPREAD_POWER, _FREE_IN_SPACINGS = 0.7, 0.4
+# A bed's spread grows with this power of the distance from the picks.
+_SPREAD_POWER = 0.7
 
 
 class Drainage(Stage):
@@ -42,16 +42,16 @@ class Drainage(Stage):
         ice_surface: Array | None,
     ) -> None:
         self._gauge, self._surface, self._ice_surface = gauge, surface, ice_surface
-        self._proven, self._size = gauge.proven_levels(), int(spacing)
+        self._proven = gauge.proven_levels()
         self._widths = np.geomspace(max(_WIDEST_CUT * spacing, 1), 1, _MOST_ROUNDS)
         self._is_held = np.zeros(surface.shape, bool)
         self._is_held.put(held, True)
         self._distance = distance_from(self._is_held).astype(np.float32)
         self._filled = np.isfinite(self._as_bed(surface))
         self._rim = rim_of_filled(self._filled)
-        reach = _FREE_IN_SPACINGS * spacing
-        self._freedom = np.minimum(self._distance / reach, 1) ** _SPREAD_POWER * self._filled
-        self._usual_freedom = np.maximum(blurred(self._freedom, self._size), 1e-3)
+        reach = FREE_IN_SPACINGS * spacing
+        freedom = np.minimum(self._distance / reach, 1) ** _SPREAD_POWER * self._filled
+        self._shared_out = shared_out(freedom, int(spacing), 1e-3)
 
     def apply(self, bed: Array, member: Member | None) -> Array:
         if member is None:
@@ -77,10 +77,6 @@ class Drainage(Stage):
 
     def _as_bed(self, values: Array) -> Array:
         return values if self._ice_surface is None else self._ice_surface - values
-
-    def _shared_out(self, values: Array) -> Array:
-        """The same local mean, in proportion to the bed's spread."""
-        return self._freedom * blurred(values, self._size) / self._usual_freedom
 
     def _change(self, ground: Array, routes: Forest, lowest: Array, width: float) -> Array:
         # A hollow fills only until it would wet a pick, or the lines would be left as grooves.

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage, sparse
 from shapely.geometry.base import BaseGeometry
 
-from ..core.arrays import Array, smooth_step
+from ..core.arrays import EIGHT_NEIGHBOURS, Array, smooth_step
 from ..core.flotation import FREEBOARD
 from ..core.grid import Grid
 from ..core.operators import Smoother
@@ -42,7 +42,7 @@ class FlowSources(NamedTuple):
             balance = np.nan_to_num(self.balance.on(nodes) * self.to_balance)
         known = np.isfinite(east + north + surface) & ice_cells(nodes, self.outcrops, self.outline)
         # Gaps are often stored as zeros, which reading blends into the cells beside them.
-        known &= ~ndimage.binary_dilation((east == 0) & (north == 0), np.ones((3, 3)))
+        known &= ~ndimage.binary_dilation((east == 0) & (north == 0), EIGHT_NEIGHBOURS)
         down, across = np.where(known, [-north, east], 0)
         return Flow(nodes, down, across, balance, surface, known)
 

@@ -8,6 +8,9 @@ import numpy as np
 
 from ..core.arrays import Array
 
+# A bed's spread grows with the distance from the picks, up to this share of the line spacing.
+FREE_IN_SPACINGS = 0.4
+
 
 class Member(NamedTuple):
     """One bed in the making: its `number` from 0, if it has one, and its random `field`."""

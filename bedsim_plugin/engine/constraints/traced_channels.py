@@ -20,15 +20,13 @@ from ..channels.channel import Channel
 from ..channels.network import ChannelNetwork
 from ..channels.spread import LAG_IN_SPACINGS
 from ..channels.wandering import Wandering, distance_from
-from ..core.arrays import Array, blurred, smooth_step
+from ..core.arrays import Array, blurred, shared_out, smooth_step
 from ..core.bilinear import bilinear
 from ..core.grid import Grid
 from ..core.rasters import cubic, filled_from_nearest
-from .stage import Member, Stage
+from .stage import FREE_IN_SPACINGS, Member, Stage
 
 _PRESENCE_STREAM = 40
-# A bed's spread grows in step with the distance from the picks, up to this share of the spacing.
-_FREE_IN_SPACINGS = 0.4
 # The picks are a fair sample of the bed over about so many line spacings.
 _SAMPLE_IN_SPACINGS = 1.1
 # The ground of one channel passes into that of the next over this share of the line spacing.
@@ -77,7 +75,7 @@ class TracedChannels(Stage):
         # A floor that is over half a spacing wide has ways around its bumps, and stays rough.
         wide = ndimage.maximum_filter(blurred(floors, int(spacing)), 2 * self._swell + 1)
         self._floors: Array = floors * smooth_step(5 * (0.6 - wide))
-        free = np.sqrt(np.minimum(to_picks / (_FREE_IN_SPACINGS * spacing), 1), dtype=np.float32)
+        free = np.sqrt(np.minimum(to_picks / (FREE_IN_SPACINGS * spacing), 1), dtype=np.float32)
         self._swell_gain: Array = free * (_SWELL_GAIN if self._swell > 1 else 1)
 
         self._wandering: Wandering | None = None
@@ -135,15 +133,14 @@ def _cut(
     # A track beside a wall tells more of it than a crossing far along the channel does.
     pull = network.pull * (near > 0) / (1 + (network.remoteness / np.maximum(near, 1)) ** 2)
     cut = network.on(grid, np.nan_to_num(pull * (network.elevation - draped.take(network.cells))))
-    free = smooth_step(to_picks / (_FREE_IN_SPACINGS * spacing)).astype(np.float32)
+    free = smooth_step(to_picks / (FREE_IN_SPACINGS * spacing)).astype(np.float32)
     free *= 1 - network.on(grid, network.cover)
-    size = int(_SAMPLE_IN_SPACINGS * spacing)
-    return cut - free * blurred(cut, size) / np.maximum(blurred(free, size), 0.1)
+    return cut - shared_out(free, int(_SAMPLE_IN_SPACINGS * spacing), 0.1)(cut)
 
 
 def _log_factor(network: ChannelNetwork, to_picks: Array, spacing: float) -> Array:
     """Beside a track that does not cross, the ground is well known and the channel is not."""
-    distance = np.clip(to_picks.take(network.cells), 1, max(_FREE_IN_SPACINGS * spacing, 1))
+    distance = np.clip(to_picks.take(network.cells), 1, max(FREE_IN_SPACINGS * spacing, 1))
     of_the_ground = np.log(distance / (LAG_IN_SPACINGS * spacing))
     return network.cover * np.minimum(network.log_spread - of_the_ground, 0)
 

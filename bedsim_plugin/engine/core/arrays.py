@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 from scipy import ndimage, sparse
 
 Array = NDArray[Any]
+EIGHT_NEIGHBOURS = np.ones((3, 3), bool)
 # Few enough for the cache, and so many that threads seldom wait for the interpreter between calls.
 _CELLS_AT_ONCE = 60_000
 # Sparse matrices cost more to set up.
@@ -113,6 +115,15 @@ def blurred(values: Array, size: int) -> Array:
     for _ in range(3):
         values = ndimage.uniform_filter(values, size // 2 * 2 + 1, mode="nearest")
     return values
+
+
+def shared_out(room: Array, size: int, least: float) -> Callable[[Array], Array]:
+    """What spreads values in proportion to the `room`, and keeps their mean over `size` cells.
+
+    Where the room averages less than `least`, some of that mean is lost.
+    """
+    share = room / np.maximum(blurred(room, size), least)
+    return lambda values: share * blurred(values, size)
 
 
 def smooth_step(share: Array) -> Array:

@@ -14,8 +14,8 @@ from scipy import fft
 
 from ..core.anisotropy import LARGEST_RATIO
 from ..core.arrays import Array, bands
+from ..core.fourier import Filters
 from ..core.progress import Progress
-from ..core.strips import Filters
 from ..core.windows import Window
 from ..statistics.model import RoughnessModel
 from ..statistics.von_karman import corner_wavenumber

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import fft
 
 from ..core.arrays import Array, zeros
+from ..core.fourier import Filters
 from ..core.noise import white_noise
 from ..core.progress import UNHEARD, Progress
-from ..core.strips import Filters
 from ..core.threads import meanwhile
 from ..core.windows import Window
 from ..statistics.model import RoughnessModel

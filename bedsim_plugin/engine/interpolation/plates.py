@@ -2,7 +2,7 @@
 
 Cosine transforms give it exactly, but cost the whole plate each time. Where the loads are sparse,
 Ewald's split is several times faster: the response is the sum of a near part, which dies out
-within 16 cells and is a sparse matrix, and a smooth far part, which needs only coarse cells.
+within 21 cells and is a sparse matrix, and a smooth far part, which needs only coarse cells.
 """
 
 from __future__ import annotations
@@ -14,15 +14,15 @@ import numpy as np
 from scipy import fft, ndimage, sparse
 
 from ..core.arrays import Array, bands, cubic_weights, look_up, spread, weight_matrix, zeros
-from ..core.strips import Filters
+from ..core.fourier import Filters
 from ..core.windows import Window
 from .green import response_spectrum, squared_wavenumbers
 
 # The far part is the response blurred by diffusion for this long, in cells squared. Cells this many
 # times coarser then hold it within a part in a thousand, and the near part ends at this reach.
-_DIFFUSION, _COARSER, _REACH = 9.0, 3, 16
+_DIFFUSION, _COARSER, _REACH = 16.0, 4, 21
 # On a smaller plate the transforms are cheap, and so they are beside more pairs of loads a cell.
-_SHORTEST_SIDE, _MOST_PAIRS_A_CELL = 200, 5
+_SHORTEST_SIDE, _MOST_PAIRS_A_CELL = 200, 7
 # With more pairs of a load and a place in a gauge, the whole deflection is cheaper.
 _MOST_GAUGED_A_CELL = 2
 

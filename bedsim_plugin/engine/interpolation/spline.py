@@ -37,7 +37,7 @@ class Tolerance(NamedTuple):
 # In the worst cell decimetres, and in most far less.
 SMOOTH = Tolerance(5e-4, 5e-4)
 # What is left changes slowly along a line, and is lost in the roughness of a random field.
-ROUGH = Tolerance(5e-4, 5e-3, 0.04)
+ROUGH = Tolerance(5e-4, 1e-2, 0.15)
 # A sketch only guides another spline, which is then solved in full.
 _SKETCH = Tolerance(1e-2, 1e-2)
 # In metres. Data on a plane have no deviation to take a share of.

@@ -5,13 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.flotation import floating_thickness
 from ..core.intervals import quantiles
 from ..survey.tracks import Tracks
 from .radargram import Placed
 from .transect import Transect
 
-# kg/m3. Firn is ignored, which puts flotation too deep by about eight times its air content.
-_ICE_DENSITY, _SEA_WATER_DENSITY = 917.0, 1027.0
 ENVELOPE_PERCENTS = 5, 95
 
 
@@ -30,8 +29,11 @@ def surface_along(line: Transect, tracks: Tracks | None, placed: Placed) -> Arra
 
 
 def flotation_base(surface: Array) -> Array:
-    """Where the base of floating ice would lie under this surface, from sea level."""
-    return -np.maximum(surface, 0) * _ICE_DENSITY / (_SEA_WATER_DENSITY - _ICE_DENSITY)
+    """Where the base of floating ice would lie under this surface, from sea level.
+
+    Firn is ignored, which puts it too deep by about eight times the air in the firn.
+    """
+    return np.maximum(surface, 0) - floating_thickness(surface)
 
 
 def envelope(members: Array, surface: Array | float = np.inf) -> Array:

@@ -56,7 +56,7 @@ def quick_look(
 
 
 def hurried(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Calibrating, and estimating the anisotropy, take most of a run's set-up.
+    """Calibrating, estimating the anisotropy and draining take most of a first bed's time.
 
     The estimate is still needed where the user gave a direction or a ratio alone.
     """
@@ -64,7 +64,7 @@ def hurried(given: Mapping[str, Any]) -> dict[str, Any]:
     hints = [given.get(name) for name in ("velocity", "anisotropy_azimuth", "anisotropy_ratio")]
     wanted = (provinces and provinces.anisotropy) or any(hint is not None for hint in hints)
     skipped = {} if wanted else {"anisotropy": "none"}
-    return {**given, **skipped, "realizations": 1, "calibration": "none"}
+    return {**given, **skipped, "realizations": 1, "calibration": "none", "drainage": "none"}
 
 
 def _meets(channel: Channel, low: Array, high: Array) -> bool:

@@ -6,10 +6,9 @@ import numpy as np
 from scipy import ndimage
 
 from ..core.arrays import Array
+from ..core.flotation import FREEBOARD
 from .tracks import Tracks
 
-# The share of floating ice that stands above the sea: ice of 917 kg/m3 in water of 1027.
-_FREEBOARD = 1 - 917 / 1027
 # Thinner ice at sea level is as likely the edge of a glacier on a beach.
 _THINNEST = 50.0
 # Where a shelf's surface may lie above what its thickness explains, in metres. The air in firn
@@ -32,7 +31,7 @@ def find_afloat(tracks: Tracks, on_geoid: bool) -> Array:
     if tracks.surface is None:
         return np.zeros(len(tracks), bool)
     thickness = tracks.z if tracks.quantity == "thickness" else tracks.surface - tracks.z
-    excess = np.where(thickness > _THINNEST, tracks.surface - _FREEBOARD * thickness, np.nan)
+    excess = np.where(thickness > _THINNEST, tracks.surface - FREEBOARD * thickness, np.nan)
     highest = _highest_afloat(excess, *(_ON_GEOID if on_geoid else _ON_ANY_DATUM))
     afloat = excess < highest
     if np.count_nonzero(afloat) < min(_FEWEST_PICKS, len(tracks)):

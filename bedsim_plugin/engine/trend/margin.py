@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, sparse
 
-from ..core.arrays import Array, smooth_step
+from ..core.arrays import EIGHT_NEIGHBOURS, Array, smooth_step
 from ..core.operators import Smoother, coarsened, coarsening, factorized, laplacian
 from .flux import convergence, relative_flux
 from .ice import Ice
@@ -64,7 +64,7 @@ class Margin:
         weights = np.maximum(ice.interior, _EDGE_WEIGHT * ice.covered)
         down, across = Smoother(weights, *ice.gradient)(_SLOPE_WIDTH * half_width)
         slope = np.hypot(down, across) + _FLAT_SLOPE
-        glaciers = ndimage.label(ice.covered, np.ones((3, 3)))[0]
+        glaciers = ndimage.label(ice.covered, EIGHT_NEIGHBOURS)[0]
 
         log_psi, log_slope = np.log(np.maximum(psi, _LEAST_PSI)), np.log(slope)
         of_flow = _FLUX_POWER * np.log(relative_flux(ice.surface, glaciers))

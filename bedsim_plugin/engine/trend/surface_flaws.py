@@ -10,12 +10,11 @@ from shapely.geometry import box
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from ..core.arrays import Array
+from ..core.arrays import EIGHT_NEIGHBOURS, Array
 from ..core.grid import Grid
 from ..core.rasters import Sampled
 from ..survey.provinces import cells_covered, contains
 
-_SQUARE = np.ones((3, 3), bool)
 # No cliff of ice is so many metres high, so zeros within higher ground are no sea.
 _HIGHEST_CLIFF = 120.0
 # Reading between a raster's cells blends a void into so many cells around it.
@@ -44,7 +43,7 @@ class WithGaps(NamedTuple):
 
 def zero_voids(heights: Array) -> Array:
     """True in and beside the patches of zeros that lie far under all the ground around them."""
-    patches, count = ndimage.label(heights == 0, _SQUARE)
+    patches, count = ndimage.label(heights == 0, EIGHT_NEIGHBOURS)
     if not count:
         return patches > 0
     grown = ndimage.maximum_filter(patches, 2 * _BLENDED_CELLS + 1)
@@ -65,9 +64,9 @@ def water_at_fronts(
     """
     known = np.nan_to_num(heights, nan=-1e9)
     level = ndimage.maximum_filter(known, 3) - ndimage.minimum_filter(known, 3) < _LEVEL
-    level = ndimage.binary_dilation(level & np.isfinite(heights), _SQUARE)
-    bodies = ndimage.label(level | (np.abs(known) < _SEA_LEVEL), _SQUARE)[0]
-    shore = ndimage.binary_dilation(covered & (bodies == 0), _SQUARE)
+    level = ndimage.binary_dilation(level & np.isfinite(heights), EIGHT_NEIGHBOURS)
+    bodies = ndimage.label(level | (np.abs(known) < _SEA_LEVEL), EIGHT_NEIGHBOURS)[0]
+    shore = ndimage.binary_dilation(covered & (bodies == 0), EIGHT_NEIGHBOURS)
     sizes, water = np.bincount(bodies[~covered], minlength=bodies.max() + 1), np.zeros_like(covered)
     for body in np.unique(bodies[shore & (bodies > 0)]):
         if sizes[body] < _FEWEST_WATER_CELLS:

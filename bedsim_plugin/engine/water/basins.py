@@ -11,10 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import ndimage
 
-from ..core.arrays import Array
+from ..core.arrays import EIGHT_NEIGHBOURS, Array
 from .forest import Forest, Links, lowest_passes, spill_levels
-
-NEIGHBOURS = np.ones((3, 3), bool)
 
 
 def rim_of_filled(filled: Array) -> Array:
@@ -51,7 +49,7 @@ class Basins:
         self._is_end = self._downhill == np.arange(surface.size)
         self._pits = self._is_end.reshape(surface.shape) & ~outlets & np.isfinite(surface)
         # Pits that touch are level, and so one flat. All outlets are basin 0.
-        labels, count = ndimage.label(self._pits, NEIGHBOURS)
+        labels, count = ndimage.label(self._pits, EIGHT_NEIGHBOURS)
         labels[~np.isfinite(surface)] = -1
         end = self._downhill
         while not self._is_end[end].all():

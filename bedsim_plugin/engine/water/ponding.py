@@ -15,9 +15,9 @@ from itertools import islice
 import numpy as np
 from scipy import ndimage
 
-from ..core.arrays import Array
+from ..core.arrays import EIGHT_NEIGHBOURS, Array
 from ..core.notices import Notice, Remedy
-from .basins import NEIGHBOURS, borders
+from .basins import borders
 from .forest import lowest_passes, spill_levels
 
 # On Gaussian beds, whose hollows are all real, chance seldom takes the ratio under this.
@@ -124,7 +124,7 @@ class _Meshes:
         def meshes_between(lines: Array) -> tuple[Array, Array, Array]:
             distance, nearest = ndimage.distance_transform_edt(~lines, return_indices=True)
             between = (distance > reach) | beyond
-            labels, count = ndimage.label(between, NEIGHBOURS)
+            labels, count = ndimage.label(between, EIGHT_NEIGHBOURS)
             is_closed = np.arange(count + 1) > 0
             is_closed[labels[beyond]] = False
             return (np.cumsum(is_closed) * is_closed)[labels], between, nearest

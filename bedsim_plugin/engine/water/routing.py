@@ -9,11 +9,11 @@ import numpy as np
 from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
-from ..core.arrays import Array
+from ..core.arrays import EIGHT_NEIGHBOURS, Array
 from ..core.errors import BedSimError
 from ..core.flotation import ICE_DENSITY
 from ..core.grid import Grid
-from .basins import NEIGHBOURS, Basins, rim_of_filled
+from .basins import Basins, rim_of_filled
 from .shape_cells import ShapeCells
 
 # Shreve's (1972) potential, in metres of bed, is the bed plus so many times the ice surface.
@@ -92,5 +92,5 @@ class Router:
         outlets.put(self._outlets.among(filled), True)
         if not outlets.any():
             raise BedSimError("The outlets meet no cell of the ensemble. Check their CRS.")
-        bodies = ndimage.label(filled, NEIGHBOURS)[0]
+        bodies = ndimage.label(filled, EIGHT_NEIGHBOURS)[0]
         return outlets, filled & ~np.isin(bodies, np.unique(bodies[outlets]))

@@ -28,12 +28,14 @@ from ..rasters.files import open_raster
 from ..rasters.netcdf import variable_name
 from ..rasters.point_values import bands_at
 from ..rasters.reading.opened import OpenedRaster
+from ..vectors.records import as_cell
 from ..wildcards import expand_wildcards
 from .members import open_members
 
 NODE_HELP = "The column of the nodes' numbers or names, if it is not called node, id or the like."
 _VALUES_AT_ONCE = 500_000
 _MOST_MAT_BYTES = 2**31
+_WHOLE_NUMBER = re.compile(r"-?\d+(\.0*)?")
 _NODE_NAMES = (
     *("node", "nodeid", "nodenumber", "nodeno", "nodenr", "nodeindex", "nodes", "vertex"),
     *("vertexid", "pointid", "id", "nid", "index", "number", "no", "nr", "n", "name", "fid"),
@@ -203,7 +205,7 @@ def write_mesh_sample(path: PathLike, sample: MeshSample, progress: Progress = U
         else:
             arrays = {"x": sample.x, "y": sample.y, sample.name: sample.values, "crs": sample.crs}
             if sample.nodes is not None:
-                are_numbers = all(re.fullmatch(r"-?\d+(\.0*)?", str(n)) for n in sample.nodes)
+                are_numbers = all(_WHOLE_NUMBER.fullmatch(str(n)) for n in sample.nodes)
                 arrays["node"] = sample.nodes.astype(np.float64 if are_numbers else object)
             io.savemat(str(scratch), arrays | provenance("mesh sample"), False, oned_as="column")
 
@@ -227,4 +229,5 @@ def _write_csv(path: Path, sample: MeshSample, progress: Progress) -> None:
 
 def _quoted(node: object) -> str:
     text = str(node)
+    text = text if _WHOLE_NUMBER.fullmatch(text) else str(as_cell(text))
     return '"{}"'.format(text.replace('"', '""')) if set(text) & set(',"\n') else text

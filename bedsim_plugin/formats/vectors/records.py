@@ -135,13 +135,13 @@ def _write_layer(dataset: gdal.Dataset, records: Records, driver: str, progress:
                 feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(geometry))
             for index, value in enumerate(values):
                 if value is not None:
-                    feature.SetField(index, _as_text(value) if driver == "CSV" else value)
+                    feature.SetField(index, as_cell(value) if driver == "CSV" else value)
             layer.CreateFeature(feature)
         layer.CommitTransaction()
         count += len(batch)
     return count
 
 
-def _as_text(value: object) -> object:
+def as_cell(value: object) -> object:
     """Keep a spreadsheet from running a name as a formula."""
     return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value

@@ -23,18 +23,19 @@ _SETTLING_MS = 120
 
 
 class QuickLooks(QObject):
-    """Nothing is written, and no layer is made. `settings` gives those of a full run."""
+    """Nothing is written, and no layer is made. `settings` and `cures` are a full run's."""
 
     def __init__(
         self,
         canvas: QgsMapCanvas,
         workspace: Workspace,
         settings: Callable[[], dict[str, Any]],
+        cures: Callable[[], dict[str, Any]],
         messages: Messages,
     ) -> None:
         super().__init__(workspace)
         self._canvas, self._workspace = canvas, workspace
-        self._settings, self._messages = settings, messages
+        self._settings, self._cures, self._messages = settings, cures, messages
         self.shown: QuickLook | None = None
         self.overlay = PreviewOverlay(canvas, workspace, QUICK_LOOK_HEIGHT)
         self._on, self._complaint = False, ""
@@ -65,7 +66,7 @@ class QuickLooks(QObject):
         if not self._on:
             return
         try:
-            inputs, settings = RunInputs.of(self._workspace), self._settings()
+            inputs, settings = RunInputs.of(self._workspace, self._cures()), self._settings()
         except BedSimError as error:
             self._complain(str(error))
             return
@@ -75,7 +76,7 @@ class QuickLooks(QObject):
             progress = heard.muted()
             given = {**inputs.read(progress), "seed": settings["seed"]}
             return quick_look(
-                inputs.survey.tracks, view, settings.get("cell_size"), progress, **given
+                inputs.tracks(progress), view, settings.get("cell_size"), progress, **given
             )
 
         self._workspace.tasks.start("look", "a quick look", work, self._show, self._complain)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...about import VERSION
 from ...engine.core.errors import BedSimError
 from ...engine.core.progress import Progress
 from ...engine.execution.runs import prepare
@@ -39,6 +40,11 @@ def fit_again(beds: Path, inputs: RunInputs, progress: Progress) -> Refitted:
     raster, tracks = open_raster(beds), inputs.tracks(progress.part(0, 0))
     interpretation = beside(beds, INTERPRETATION)
     recorded = recorded_settings(raster.metadata, raster.path)
+    if (version := raster.metadata.get("BEDSIM_VERSION", VERSION)) != VERSION:
+        raise BedSimError(
+            f"{beds.name} was made by BedSim {version}, whose beds this version cannot make again. "
+            "Simulate again."
+        )
     given = inputs.read(progress.part(0, 0.1)) | {name: recorded.get(name) for name in _GIVEN}
     if interpretation.is_file():
         given["channels"] = read_channels(interpretation, tracks.crs, progress)

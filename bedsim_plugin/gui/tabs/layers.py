@@ -98,9 +98,12 @@ class LayersTab(QWidget):
             box.setLayer(self._workspace.layer(role))
 
     def _match(self) -> None:
-        """A row is filled only where one layer fits. "velocity y" is tried before "velocity"."""
+        """A row is filled only where one layer fits. "velocity y" is tried before "velocity", and
+        "surface velocity" before "surface".
+        """
         workspace, matched = self._workspace, []
-        for role in sorted(GIVEN_ROLES.keys() & self.choices, key=len, reverse=True):
+        roles = GIVEN_ROLES.keys() & self.choices
+        for role in sorted(roles, key=lambda role: (role == "ice_surface", -len(role), role)):
             taken, box = list(map(workspace.layer, self.choices)), self.choices[role]
             layers = (box.layer(index) for index in range(box.count()))
             fitting = [

@@ -5,8 +5,8 @@ import pytest
 from scipy import fft, ndimage
 
 from bedsim.bedsim_plugin.engine.core.arrays import look_up, resampled
+from bedsim.bedsim_plugin.engine.core.fourier import Filters
 from bedsim.bedsim_plugin.engine.core.noise import white_noise
-from bedsim.bedsim_plugin.engine.core.strips import Filters
 from bedsim.bedsim_plugin.engine.core.windows import Window
 
 

@@ -156,3 +156,10 @@ def test_node_numbers_that_repeat_are_not_passed_over_in_silence(folder, tmp_pat
         assert sample_mesh(folder / "beds.tif", mesh).nodes is None
     with pytest.raises(bedsim.BedSimError, match="does not name each node once"):
         sample_mesh(folder / "beds.tif", mesh, node_column="id")
+
+
+def test_a_nodes_name_stays_text_in_a_spreadsheet(folder, tmp_path):
+    (mesh := tmp_path / "a.csv").write_text("name,x,y\n=1+1,500,5000\n-4,900,5000\n")
+    bedsim.write_mesh_sample(tmp_path / "b.csv", sample_mesh(folder / "beds.tif", mesh))
+    rows = (tmp_path / "b.csv").read_text().splitlines()[1:]
+    assert [row.partition(",")[0] for row in rows] == ["'=1+1", "-4"]
