@@ -1,4 +1,4 @@
-"""What the benchmarks share: the data folder, timed commands, and GMT."""
+"""What the benchmarks share: the data folder, timed commands, GMT, and other programs' installs."""
 
 from __future__ import annotations
 
@@ -15,7 +15,23 @@ import numpy as np
 import bedsim
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+BUILD = Path(__file__).resolve().parents[1] / "build"
 BEDSIM = sys.executable, "-m", "bedsim"
+# What pip installs in each environment under build/. GStatSim needs numpy 2.2 or older.
+PACKAGES = {
+    "peers": ["GStatSim==1.2.0", "GSTools==1.7.0", "numpy<2.3"],
+    "oggm": ["oggm==1.6.3"],
+    "igm": ["igm-model==3.2.1"],
+    "glacier_peers": [
+        "GSTools==1.7.0",
+        "oggm==1.6.3",
+        "salem==0.3.11",
+        "geopandas",
+        "rasterio",
+        "scikit-image",
+    ],
+}
+ISOLATED = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 
 
 class Cost(NamedTuple):
@@ -41,6 +57,17 @@ def run(*command: object, folder: Path) -> Cost:
             said.seek(0)
             sys.exit(f"{command} failed:\n{said.read()}")
     return Cost(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9)
+
+
+def programs_of(name: str) -> Path:
+    """The bin folder of an environment, installed when first needed. Run them with ISOLATED."""
+    programs, installed = BUILD / name / "bin", BUILD / name / "installed.txt"
+    if not installed.exists() or installed.read_text().split() != PACKAGES[name]:
+        subprocess.run([sys.executable, "-m", "venv", "--clear", BUILD / name], check=True)
+        install = programs / "python", "-m", "pip", "install", "-q", *PACKAGES[name]
+        subprocess.run(install, check=True, env=ISOLATED)
+        installed.write_text("\n".join(PACKAGES[name]))
+    return programs
 
 
 def gmt_command(picks: np.ndarray, grid: bedsim.Grid, folder: Path) -> tuple[str, ...]:

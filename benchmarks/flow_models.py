@@ -8,14 +8,13 @@
 from __future__ import annotations
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import BEDSIM, SHARED, require, run, table_row
+from common import BEDSIM, ISOLATED, SHARED, programs_of, require, run, table_row
 from matplotlib.figure import Figure
 from scipy.io import netcdf_file
 
@@ -23,9 +22,7 @@ import bedsim
 
 ROOT = Path(__file__).resolve().parents[1]
 SITE = SHARED / "data/sites/aletsch"
-PACKAGES = {"oggm": "oggm==1.6.3", "igm": "igm-model==3.2.1"}
 MEMBERS, IGM_MEMBERS, IGM_YEARS = 10, 2, 10
-_ISOLATED = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 IGM_EXPERIMENT = """# @package _global_
 defaults:
   - override /inputs: [local]
@@ -46,17 +43,6 @@ processes:
       network: {{nb_layers: 8, nb_out_filter: 16}}
   time: {{start: 2000, end: {end}, save: 10}}
 """
-
-
-def programs_of(model: str) -> Path:
-    """The bin folder of the model's own environment."""
-    environment = ROOT / "build" / model
-    if not (environment / "installed").exists():
-        subprocess.run([sys.executable, "-m", "venv", "--clear", environment], check=True)
-        install = environment / "bin/python", "-m", "pip", "install", "-q", PACKAGES[model]
-        subprocess.run(install, check=True, env=_ISOLATED)
-        (environment / "installed").touch()
-    return environment / "bin"
 
 
 def simulate(folder: Path) -> np.ndarray:
@@ -125,7 +111,7 @@ def run_oggm(folder: Path) -> None:
     ]
     script, result = Path(__file__).with_name("oggm_run.py"), folder / "oggm.npz"
     command = programs_of("oggm") / "python", script, result, *files
-    subprocess.run(command, check=True, env=_ISOLATED)
+    subprocess.run(command, check=True, env=ISOLATED)
     runs = np.load(result)
     volumes, adjustment = runs["volume"], runs["adjustment"]
     table_row(
@@ -186,10 +172,10 @@ def run_igm(folder: Path) -> None:
         settings = IGM_EXPERIMENT.format(file=json.dumps(str(file)), end=2000 + IGM_YEARS)
         (folder / "experiment/params.yaml").write_text(settings)
         command = programs_of("igm") / "igm_run", "+experiment=params", "hydra.run.dir=igm"
-        subprocess.run(command, check=True, cwd=folder, env=_ISOLATED, stdout=subprocess.DEVNULL)
+        subprocess.run(command, check=True, cwd=folder, env=ISOLATED, stdout=subprocess.DEVNULL)
         code = "import xarray; print(*xarray.load_dataset('igm/output_ts.nc').vol.values[[0, -1]])"
         reading = programs_of("igm") / "python", "-c", code
-        volumes = map(float, subprocess.check_output(reading, cwd=folder, env=_ISOLATED).split())
+        volumes = map(float, subprocess.check_output(reading, cwd=folder, env=ISOLATED).split())
         table_row(number, *(f"{volume:.2f}" for volume in (volume_in(file), *volumes)))
 
 

@@ -6,7 +6,6 @@ Run it on an idle machine.
 
 from __future__ import annotations
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -15,16 +14,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from common import table_row
+from common import ISOLATED, PACKAGES, programs_of, table_row
 from scipy import spatial
 
 import bedsim
 
-PEERS = {"GStatSim": "1.2.0", "GSTools": "1.7.0"}
-ENVIRONMENT = Path(__file__).resolve().parents[1] / "build" / "peers"
+PEERS = dict(package.split("==") for package in PACKAGES["peers"] if "==" in package)
 SIZE, LINE_SPACING_CELLS = 64, 16
 CELL, HEIGHT, LENGTH = 250.0, 100.0, 3000.0
-_ISOLATED = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 
 
 class Timing(NamedTuple):
@@ -40,16 +37,6 @@ class Timing(NamedTuple):
         """Seconds at the same rate: too few, since both peers spend longer on a cell as the
         data grow."""
         return size**2 / self.cells_a_second
-
-
-def peer_python() -> Path:
-    wanted = [f"{name}=={version}" for name, version in PEERS.items()] + ["numpy<2.3"]
-    python, installed = ENVIRONMENT / "bin" / "python", ENVIRONMENT / "installed.txt"
-    if not installed.exists() or installed.read_text().split() != wanted:
-        subprocess.run([sys.executable, "-m", "venv", "--clear", ENVIRONMENT], check=True)
-        subprocess.run([python, "-m", "pip", "install", "-q", *wanted], check=True, env=_ISOLATED)
-        installed.write_text("\n".join(wanted))
-    return python
 
 
 def survey(grid: bedsim.Grid) -> bedsim.Tracks:
@@ -68,7 +55,7 @@ def survey(grid: bedsim.Grid) -> bedsim.Tracks:
 def time_peers(size: int = SIZE) -> list[Timing]:
     """The peers, then BedSim: arrays in, an array out. Only BedSim has to fit its statistics."""
     grid = bedsim.Grid(0.0, size * CELL, CELL, size, size, "EPSG:3031")
-    tracks, python, results = survey(grid), peer_python(), {}
+    tracks, python, results = survey(grid), programs_of("peers") / "python", {}
     measured, first = np.unique(grid.cell_of(tracks.x, tracks.y), return_index=True)
     picks = np.column_stack([tracks.x, tracks.y, tracks.z])[first]
     with tempfile.TemporaryDirectory() as folder:
@@ -76,7 +63,7 @@ def time_peers(size: int = SIZE) -> list[Timing]:
         np.savez(Path(folder, "case.npz"), cells=cells, picks=picks, length=LENGTH)
         for name, version in PEERS.items():
             script = Path(__file__).with_name("peer_realization.py")
-            subprocess.run([python, script, name, folder], check=True, env=_ISOLATED)
+            subprocess.run([python, script, name, folder], check=True, env=ISOLATED)
             with np.load(Path(folder, "result.npz")) as result:
                 results[f"{name} {version}"] = result["bed"], float(result["seconds"])
     simulate = bedsim.simulate  # Imported before the clock starts, as the peers are.
