@@ -34,6 +34,8 @@ _PAST_ENDS = 3
 # The valley's shape is the mean of the crossings within about so many line spacings. It counts by
 # its share of their variance, to this power.
 _SHAPE_IN_SPACINGS, _AGREEMENT_POWER = 2, 4
+# The spline gets relief wider than this by itself, so the crossings must agree on what is finer.
+_RESOLVED_IN_SPACINGS = 0.5
 # A course that errs by this share of the half-width smears out half of the walls' shape.
 _WALL_DETAIL = 0.1
 # The spline across is tabled at so many places from the centre to an edge.
@@ -98,12 +100,15 @@ class ChannelShape:
         table -= right + np.outer((across - start) / max(end - start, 1e-9), left - right)
 
         width = _SHAPE_IN_SPACINGS * line_spacing / (self.cell_size / 2)
-        shared, squares = ndimage.uniform_filter1d(
-            [table, table**2], int(3 * width) + 1, mode="reflect"
+        apart = self.corridor.half_width * max(np.ptp(across), 1) / len(across)
+        blur = _RESOLVED_IN_SPACINGS * line_spacing / apart
+        detail = table - ndimage.gaussian_filter1d(table, blur, axis=0, mode="constant")
+        shared, shared_detail, squares = ndimage.uniform_filter1d(
+            [table, detail, detail**2], int(3 * width) + 1, mode="reflect"
         )
         within = np.abs(across) <= _SHOULDER
-        agreement = np.sum(shared[within] ** 2, axis=0) / (np.sum(squares[within], axis=0) + 1e-9)
-        agreement **= _AGREEMENT_POWER
+        agreement = np.sum(shared_detail[within] ** 2, axis=0)
+        agreement = (agreement / (np.sum(squares[within], axis=0) + 1e-9)) ** _AGREEMENT_POWER
         error = (self.corridor.channel.position_error or 0) / self.corridor.half_width
         placed = 1 - (1 - agreement**2) * error**2 / (error**2 + _WALL_DETAIL**2)
         valley = self._in_cells(self.lines, shared * agreement * placed)

@@ -29,11 +29,13 @@ from .stage import FREE_IN_SPACINGS, Member, Stage
 _PRESENCE_STREAM = 40
 # The picks are a fair sample of the bed over about so many line spacings.
 _SAMPLE_IN_SPACINGS = 1.1
+# Without the valleys the spline would run otherwise even far away, but no crossing shows that.
+_FADE_IN_SPACINGS = 3
 # The ground of one channel passes into that of the next over this share of the line spacing.
 _BLEND_IN_SPACINGS = 1 / 6
 # A floor errs in long swells, which leave it open: the roughness, smoothed over this share of the
 # spacing, and multiplied by about what that takes from it.
-_SWELL_IN_SPACINGS, _SWELL_GAIN = 0.3, 2.2
+_SWELL_IN_SPACINGS, _SWELL_GAIN = 0.55, 3.0
 # Beside a floor, the ground makes way for this many standard deviations of its course.
 _ROOM_TO_WANDER = 4.0
 
@@ -65,7 +67,9 @@ class TracedChannels(Stage):
         spacing, to_picks = line_spacing / grid.cell_size, distance_from(measured)
         self._surface = filled_from_nearest(surface.copy())
         traced = draped + _cut(network, grid, draped, to_picks, spacing)
-        self._change: Array = np.nan_to_num(traced - surface)
+        beyond = distance_from(network.on(grid, np.ones(len(network.cells))) > 0) / spacing
+        fading = smooth_step(1 - beyond / _FADE_IN_SPACINGS).astype(np.float32)
+        self._change: Array = fading * np.nan_to_num(traced - surface)
         self._log_factor: Array = network.on(grid, _log_factor(network, to_picks, spacing))
         self._blend: int = int(_BLEND_IN_SPACINGS * spacing)
         floors, nearest, to_floor = _nearest_floors(network, grid)
