@@ -1,6 +1,6 @@
 """Draws the manual's figures into docs/images. Arguments name the ones to draw; the default is all.
 
-The screenshots come from tutorial.py.
+The screenshots come from tutorial.py and tutorial_pine_island.py.
 """
 
 from __future__ import annotations

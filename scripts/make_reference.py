@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import argparse
 import inspect
+import re
 import runpy
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from qgis.core import (
     QgsApplication,
     QgsProcessingAlgorithm,
+    QgsProcessingModelAlgorithm,
     QgsProcessingParameterDefinition,
     QgsProcessingProvider,
 )
@@ -19,79 +23,99 @@ import bedsim
 from bedsim.bedsim_plugin.cli.parser import build_parser
 from bedsim.bedsim_plugin.engine.core.settings import SETTINGS
 
-DOCS = Path(__file__).resolve().parent.parent / "docs"
-INTRODUCTION = """# Algorithms and settings
+ROOT = Path(__file__).resolve().parent.parent
+GENERATED = "<!-- Written by scripts/make_reference.py -->"
+SETTINGS_INTRODUCTION = """# Inputs and settings
 
-The algorithms are under **BedSim** in the Processing toolbox. All of them work in batch mode, the
-graphical modeler and `qgis_process`:
+These are the parameters of *Simulate bed*, which other algorithms share. `CELL_SIZE` in Processing
+is `--cell-size` on the command line and `cell_size` in Python. A value after "goff2014" is the
+default in that preset.
+"""
+ALGORITHMS_INTRODUCTION = """# Algorithms
+
+They are under **BedSim** in the Processing toolbox, and work in batch mode, the graphical modeler
+and `qgis_process`:
 
 ```sh
 qgis_process run bedsim:simulate -- TRACKS=picks.csv CRS=EPSG:3031 REALIZATIONS=20 OUTPUT=beds.tif
 ```
 
-A choice is given by its number, from 0: `PRESET=1` is `goff2014`. A failed or cancelled run leaves
-no partial file, and keeps an earlier one. `scripts/make_reference.py` writes this page.
+A choice is given by its number, from 0: `PRESET=1` is `goff2014`. Each table holds only an
+algorithm's own parameters. It also takes those [inputs and settings](settings.md) that bear on it,
+as its dialog and `qgis_process help bedsim:NAME` show.
 """
+Row = tuple[str, ...]
 
 
-def table(header: str, rows: list[tuple[str, ...]]) -> str:
+def table(header: str, rows: list[Row]) -> str:
     lines = [header.split(", "), ["---"] * len(rows[0]), *rows]
     return "".join(f"| {' | '.join(cell.replace('|', '/') for cell in line)} |\n" for line in lines)
 
 
-def settings_section() -> str:
-    rows = [
-        (
-            f"`{name}`" + (f" ({setting.unit})" if setting.unit else ""),
-            setting.help,
-            setting.default,
-            "" if setting.goff2014 is None else str(setting.goff2014).removesuffix(".0"),
-        )
-        for name, setting in SETTINGS.items()
-    ]
-    spelling = (
-        "`cell_size` in Python is `--cell-size` on the command line and `CELL_SIZE` in Processing."
+def setting_row(name: str) -> Row:
+    setting = SETTINGS[name]
+    paper = "" if setting.goff2014 is None else str(setting.goff2014).removesuffix(".0")
+    return (
+        f"`{name.upper()}`" + (f" ({setting.unit})" if setting.unit else ""),
+        setting.help,
+        setting.default + (f"; goff2014: {paper}" if paper else ""),
     )
-    return f"## Settings\n\n{spelling}\n\n{table('Setting, Meaning, Default, goff2014', rows)}"
 
 
-def row(parameter: QgsProcessingParameterDefinition) -> tuple[str, str]:
-    return f"`{parameter.name()}`", f"{parameter.description()}. {parameter.help()}".strip()
+def parameter_row(parameter: QgsProcessingParameterDefinition) -> Row:
+    """Its label is left out where that only repeats its name."""
+    name, label = parameter.name(), re.sub(r"^\w+: ", "", parameter.description())
+    repeats = label.upper().replace(" ", "_") == name
+    return f"`{name}`", parameter.help() if repeats else f"{label}. {parameter.help()}".strip()
 
 
-def algorithm_section(algorithm: QgsProcessingAlgorithm, shared: set[tuple[str, str]]) -> str:
-    text = f"## {algorithm.displayName()}\n\n`{algorithm.id()}`\n\n"
-    if not algorithm.tags():
-        return f"{text}{algorithm.helpContent()['ALG_DESC']}\n"
-    rows = [row(parameter) for parameter in algorithm.parameterDefinitions()]
-    common = [
-        f"`{item.name()}`"
-        for item in algorithm.parameterDefinitions()
-        if (item.name(), item.help()) in shared or is_setting(item.name())
-    ]
-    text += f"{algorithm.shortHelpString()}\n\n"
-    text += f"Takes {', '.join(common)}, and:\n\n" if common else ""
-    return text + table("Parameter, Meaning", [item for item in rows if item[0] not in common])
+def is_setting(parameter: QgsProcessingParameterDefinition) -> bool:
+    return parameter.name().lower() in SETTINGS
 
 
-def is_setting(name: str) -> bool:
-    return name.strip("`").lower() in SETTINGS
+def inputs_of(algorithm: QgsProcessingAlgorithm) -> list[QgsProcessingParameterDefinition]:
+    parameters = algorithm.parameterDefinitions()
+    return [one for one in parameters if not one.isDestination() and not is_setting(one)]
+
+
+def settings_page(simulate: QgsProcessingAlgorithm) -> str:
+    inputs = inputs_of(simulate)
+    reading = [one for one in inputs if one.description().startswith("Reading: ")]
+    others = [one for one in inputs if one not in reading]
+    sections = {
+        "Inputs": table("Parameter, Meaning", list(map(parameter_row, others))),
+        "Reading picks": table("Parameter, Meaning", list(map(parameter_row, reading))),
+        "Settings": table("Setting, Meaning, Default", list(map(setting_row, SETTINGS))),
+    }
+    parts = [f"## {title}\n\n{text}" for title, text in sections.items()]
+    return "\n".join([SETTINGS_INTRODUCTION, *parts, f"{GENERATED}\n"])
 
 
 def algorithms_page(provider: QgsProcessingProvider) -> str:
-    algorithms = sorted(provider.algorithms(), key=lambda item: (item.group(), item.displayName()))
-    shared = [
-        parameter
-        for parameter in provider.algorithm("simulate").parameterDefinitions()
-        if not parameter.isDestination() and not is_setting(parameter.name())
-    ]
-    sections = [
-        INTRODUCTION,
-        settings_section(),
-        f"## Shared inputs\n\n{table('Parameter, Meaning', list(map(row, shared)))}",
-    ]
-    known = {(parameter.name(), parameter.help()) for parameter in shared}
-    return "\n".join(sections + [algorithm_section(item, known) for item in algorithms])
+    """A parameter that several algorithms share is explained under the first of them."""
+    shared = {(one.name(), one.help()) for one in inputs_of(provider.algorithm("simulate"))}
+    explained_under: dict[Row, str] = {}
+    parts = [ALGORITHMS_INTRODUCTION]
+    for algorithm in sorted(provider.algorithms(), key=lambda a: (a.group(), a.displayName())):
+        title = algorithm.displayName()
+        parts.append(f"## {title}\n\n`{algorithm.id()}`\n")
+        if isinstance(algorithm, QgsProcessingModelAlgorithm):
+            parts.append(f"{algorithm.helpContent()['ALG_DESC']}\n")
+            continue
+        names: dict[str, list[str]] = defaultdict(list)
+        rows = [
+            parameter_row(one)
+            for one in algorithm.parameterDefinitions()
+            if not is_setting(one) and (one.name(), one.help()) not in shared
+        ]
+        for row in rows:
+            names[explained_under.setdefault(row, title)].append(row[0])
+        own = [row for row in rows if explained_under[row] == title]
+        own += [
+            (", ".join(same), f"As in *{other}*") for other, same in names.items() if other != title
+        ]
+        parts += [f"{algorithm.shortHelpString()}\n", table("Parameter, Meaning", own)]
+    return "\n".join([*parts, f"{GENERATED}\n"])
 
 
 def commands(parser: argparse.ArgumentParser) -> Iterator[tuple[str, str]]:
@@ -105,39 +129,39 @@ def commands(parser: argparse.ArgumentParser) -> Iterator[tuple[str, str]]:
             yield from commands(command)
 
 
-def public_name(name: str) -> tuple[str, str]:
-    item = getattr(bedsim, name)
-    if inspect.isfunction(item):
-        parameters = inspect.signature(item).parameters.values()
-        needed = [
-            one.name
-            for one in parameters
-            if one.default is one.empty and one.kind != one.VAR_KEYWORD
-        ]
-        name += f"({', '.join(needed + ['...'] * (len(needed) < len(parameters)))})"
-    return f"`{name}`", " ".join(inspect.getdoc(item).partition("\n\n")[0].split())
+def functions() -> list[Row]:
+    """The names of one function share a row."""
+    names: dict[Any, list[str]] = defaultdict(list)
+    for name in bedsim.__all__:
+        if not inspect.isclass(item := getattr(bedsim, name)):
+            names[item].append(f"`{name}`")
+    return [
+        (", ".join(same), " ".join(inspect.getdoc(item).partition("\n\n")[0].split()))
+        for item, same in names.items()
+    ]
 
 
-def python_page() -> str:
+def commands_page() -> str:
+    classes = [name for name in bedsim.__all__ if inspect.isclass(getattr(bedsim, name))]
     return "\n".join(
         [
             "# Commands and Python names\n",
-            "`bedsim COMMAND --help` gives the flags, and `help(bedsim.NAME)` the arguments. The\n"
-            "[settings](algorithms.md#settings) are those of the algorithms. "
-            "`scripts/make_reference.py` writes this page.\n",
+            "`bedsim COMMAND --help` gives the flags, and `help(bedsim.NAME)` the arguments.\n",
             f"## Commands\n\n{table('Command, What it does', list(commands(build_parser())))}",
-            f"## Python\n\n{table('Name, What it is', list(map(public_name, bedsim.__all__)))}",
+            f"## Functions\n\n{table('Name, What it does', functions())}",
+            f"## Classes\n\n{', '.join(f'`{name}`' for name in classes)}.\n",
+            f"{GENERATED}\n",
         ]
     )
 
 
 def pages(provider: QgsProcessingProvider) -> dict[Path, str]:
+    reference = ROOT / "docs/reference"
     return {
-        DOCS / "algorithms.md": algorithms_page(provider),
-        DOCS / "reference.md": python_page(),
-        DOCS.parent / "__init__.pyi": runpy.run_path(str(DOCS.parent / "scripts/make_stub.py"))[
-            "stub"
-        ](),
+        reference / "settings.md": settings_page(provider.algorithm("simulate")),
+        reference / "algorithms.md": algorithms_page(provider),
+        reference / "commands.md": commands_page(),
+        ROOT / "__init__.pyi": runpy.run_path(str(ROOT / "scripts/make_stub.py"))["stub"](),
     }
 
 

@@ -109,7 +109,9 @@ def test_a_dem_in_degrees_is_flown_in_metres(tmp_path):
 
 
 def test_the_manual_uses_real_flags():
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/validation.md").read_text(), re.DOTALL)
+    blocks = re.findall(
+        r"```sh\n(.*?)```", (ROOT / "docs/guide/validation.md").read_text(), re.DOTALL
+    )
     lines = "".join(blocks).replace("\\\n", "").splitlines()
     verbs = {build_parser().parse_args(shlex.split(line)[1:]).command for line in lines}
     assert verbs >= {"validate", "design"}

@@ -135,7 +135,9 @@ def test_memory_is_far_less_than_the_ensemble(tmp_path):
 
 def test_the_manuals_commands_run(folder, monkeypatch):
     monkeypatch.chdir(folder)
-    lines = re.findall(r"^bedsim (statistics .*)", (ROOT / "docs/models.md").read_text(), re.M)
+    lines = re.findall(
+        r"^bedsim (statistics .*)", (ROOT / "docs/guide/models.md").read_text(), re.M
+    )
     members = " ".join(path.name for path in folder.glob("beds_*.nc"))
     assert [main(shlex.split(line.replace("beds_*.nc", members))) for line in lines] == [0] * 3
     np.testing.assert_allclose(read_bands("marine.tif")[0], share_below(0), rtol=1e-6)
