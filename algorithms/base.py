@@ -69,7 +69,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.shortHelpString().partition("\n")[0]
 
     def helpUrl(self) -> str:
-        return manual_url("algorithms", self.title)
+        return manual_url("reference/algorithms", self.title)
 
     def createInstance(self) -> Algorithm:
         return type(self)()

@@ -19,11 +19,12 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
     QgsProcessingProvider,
     QgsProcessingUtils,
     QgsProject,
 )
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QTimer, QUrl
 
 TABLE = runpy.run_path(str(Path(os.environ["BEDSIM_ROOT"], "scripts", "zip_recipes.py")))
 
@@ -44,9 +45,13 @@ def install() -> QgsProcessingProvider:
 
 
 def run(algorithm: QgsProcessingAlgorithm, inputs: dict[str, Any]) -> dict[str, Any]:
-    """Open its dialog, run it, and see that each output is there and each layer loads."""
+    """Find its help, open its dialog, run it, and see that each output is there and loads."""
     for name in inputs:
         require(algorithm.parameterDefinition(name), f"It takes no {name}.")
+    if not isinstance(algorithm, QgsProcessingModelAlgorithm):
+        url = QUrl(algorithm.helpUrl())
+        page = Path(url.toLocalFile()).read_text("utf-8")
+        require(f'id="{url.fragment()}"' in page, "Its Help button leads to no section.")
     dialog = processing.createAlgorithmDialog(algorithm.id())
     dialog.show()
     QgsApplication.processEvents()

@@ -1,4 +1,4 @@
-"""Builds the plugin zip and the wheel from a clean copy of what ships."""
+"""Builds the plugin zip, with the manual, and the wheel from a clean copy of what ships."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ FILES = (
     "LICENSE",
     "README.md",
 )
-FOLDERS = "algorithms", "bedsim_plugin", "resources", "docs"
+FOLDERS = "algorithms", "bedsim_plugin", "resources"
 
 
 def build(output: Path) -> None:
@@ -30,6 +30,8 @@ def build(output: Path) -> None:
             shutil.copytree(ROOT / name, stage / name, ignore=shutil.ignore_patterns("__pycache__"))
         for name in FILES:
             shutil.copy(ROOT / name, stage)
+        mkdocs = [sys.executable, "-m", "mkdocs", "build", "--quiet"]
+        subprocess.run([*mkdocs, "--site-dir", stage / "manual"], cwd=ROOT, check=True)
         shutil.make_archive(str(output / f"bedsim-{VERSION}"), "zip", scratch, "bedsim")
         shutil.copy(ROOT / "pyproject.toml", stage)
         pip = [sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "--no-build-isolation"]

@@ -56,6 +56,8 @@ def test_the_zip_runs_in_qgis(dist, small_files, tmp_path):
         archive.extractall(tmp_path)
     assert {name.split("/")[0] for name in names} == {"bedsim"}
     assert {"bedsim/LICENSE", "bedsim/__init__.pyi", "bedsim/py.typed"} <= set(names)
+    assert {"bedsim/manual/index.html", "bedsim/manual/search/sections.js"} <= set(names)
+    assert next(dist.glob("*.zip")).stat().st_size < 25e6
     assert not [name for name in names if "__pycache__" in name or "/tests/" in name]
     values = f"TRACKS={small_files.tracks}", f"CRS={CRS}", "OUTPUT=beds.tif"
     done = qgis_process(tmp_path, tmp_path / "bedsim", "run", "bedsim:simulate", "--", *values)

@@ -72,7 +72,7 @@ class OpenPicks(QDialog):
         buttons = QDialogButtonBox(kinds.Open | kinds.Cancel | kinds.Help)
         buttons.accepted.connect(self._confirm)
         buttons.rejected.connect(self.reject)
-        buttons.helpRequested.connect(partial(open_manual, "workbench", "Opening picks"))
+        buttons.helpRequested.connect(partial(open_manual, "guide/workbench", "Opening picks"))
         self.open_button = buttons.button(kinds.Open)
         self.files = button(
             "mActionFileOpen", "One or more files of picks", self.choose_files, "Files…"

@@ -77,7 +77,7 @@ class Toolbar(QObject):
         add(look)
         add(self._action("simulate", "mActionStart", "Simulate", self._bench.simulate))
         self.actions["help"] = QAction(icon("mActionHelpContents"), "BedSim manual", self)
-        self.actions["help"].triggered.connect(lambda: open_manual("workbench"))
+        self.actions["help"].triggered.connect(lambda: open_manual("index"))
         add(self.actions["help"])
         for action in self.actions.values():
             self._iface.addPluginToMenu(_MENU, action)

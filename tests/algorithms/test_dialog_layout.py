@@ -1,8 +1,6 @@
-"""What the Processing dialogs show: order, labels, defaults and help."""
+"""What the Processing dialogs show: order, labels and defaults."""
 
-import re
 from itertools import groupby
-from urllib.parse import unquote, urlsplit
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
@@ -19,13 +17,3 @@ def test_simulate_shows_everyday_parameters_first_and_the_rest_by_subject(provid
     subjects = [subject for subject, _ in groupby(text.split(": ")[0] for text in labels.values())]
     assert len(subjects) == len(set(subjects)) < 12
     assert labels["MAX_NU"].endswith("[default: 2.5]")
-
-
-def test_each_help_button_leads_to_its_section_of_the_manual(provider):
-    for algorithm in provider.algorithms():
-        if algorithm.tags():
-            url = urlsplit(algorithm.helpUrl())
-            with open(unquote(url.path), encoding="utf-8") as page:
-                text = re.sub("<[^>]*>", "", page.read())
-            assert algorithm.displayName() in text
-            assert url.fragment.endswith(algorithm.displayName().split()[-1].lower())

@@ -10,7 +10,6 @@ from support import CRS, meander, read_bands, valley_survey, write_plain_raster
 import bedsim
 from bedsim.bedsim_plugin.formats.inputs import SOURCES
 from bedsim.bedsim_plugin.formats.rasters.files import write_raster
-from bedsim.bedsim_plugin.layers import manual
 
 SURVEY = valley_survey()
 
@@ -194,12 +193,6 @@ def test_the_quick_look_follows_an_edit_and_writes_nothing(desk):
     assert misfit() < before / 2
     assert look.overlay.zValue() < 0, "QGIS's vertex handles lie at 0"
     assert set(desk.folder.glob("*.tif")) == files
-
-
-def test_the_manual_becomes_pages_with_working_anchors(qapp):
-    page = manual.as_html("# Top\n\n## 1. Import tracks\n\nSee [it](method.md#steps).\n")
-    assert '<h2 id="1-import-tracks">' in page
-    assert 'href="method.html#steps"' in page
 
 
 def test_results_lists_only_ensembles(desk):
