@@ -44,6 +44,8 @@ A choice is given by its number, from 0: `PRESET=1` is `goff2014`. Each table ho
 algorithm's own parameters. It also takes those [inputs and settings](settings.md) that bear on it,
 as its dialog and `qgis_process help bedsim:NAME` show.
 """
+# The stub, which type checkers read, has no __all__.
+PUBLIC_NAMES: list[str] = vars(bedsim)["__all__"]
 Row = tuple[str, ...]
 
 
@@ -123,7 +125,7 @@ def commands(parser: argparse.ArgumentParser) -> Iterator[tuple[str, str]]:
         action for action in parser._actions if isinstance(action, argparse._SubParsersAction)
     ]
     if not groups:
-        yield f"`{parser.prog}`", parser.description
+        yield f"`{parser.prog}`", parser.description or ""
     for group in groups:
         for command in group.choices.values():
             yield from commands(command)
@@ -132,17 +134,17 @@ def commands(parser: argparse.ArgumentParser) -> Iterator[tuple[str, str]]:
 def functions() -> list[Row]:
     """The names of one function share a row."""
     names: dict[Any, list[str]] = defaultdict(list)
-    for name in bedsim.__all__:
+    for name in PUBLIC_NAMES:
         if not inspect.isclass(item := getattr(bedsim, name)):
             names[item].append(f"`{name}`")
     return [
-        (", ".join(same), " ".join(inspect.getdoc(item).partition("\n\n")[0].split()))
+        (", ".join(same), " ".join((inspect.getdoc(item) or "").partition("\n\n")[0].split()))
         for item, same in names.items()
     ]
 
 
 def commands_page() -> str:
-    classes = [name for name in bedsim.__all__ if inspect.isclass(getattr(bedsim, name))]
+    classes = [name for name in PUBLIC_NAMES if inspect.isclass(getattr(bedsim, name))]
     return "\n".join(
         [
             "# Commands and Python names\n",

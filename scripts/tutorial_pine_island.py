@@ -57,7 +57,6 @@ def follow_tutorial() -> None:
     view = QgsRectangle(west, south, east, north)
 
     dialog = user.open_picks(Path(shutil.copy(PICKS, OUTPUT)))
-    user.picture(OUTPUT / "open.png", dialog)
     user.cure(dialog, "Use EPSG:3031", "Keep grounded")
     user.press(dialog.open_button)
     user.canvas.setExtent(view)
