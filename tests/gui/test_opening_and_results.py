@@ -11,7 +11,6 @@ import bedsim
 from bedsim.bedsim_plugin.engine.core.notices import Remedy
 from bedsim.bedsim_plugin.formats.inputs import SOURCES
 from bedsim.bedsim_plugin.formats.rasters.files import write_raster
-from bedsim.bedsim_plugin.layers import manual
 
 SURVEY = valley_survey()
 
@@ -204,12 +203,6 @@ def test_the_quick_look_follows_an_edit_and_writes_nothing(desk):
     look.switch(True)
     user.settle()
     assert np.nanstd(look.shown.bed - exact) > 5, "It takes the cures of the next run"
-
-
-def test_the_manual_becomes_pages_with_working_anchors(qapp):
-    page = manual.as_html("# Top\n\n## 1. Import tracks\n\nSee [it](method.md#steps).\n")
-    assert '<h2 id="1-import-tracks">' in page
-    assert 'href="method.html#steps"' in page
 
 
 def test_results_lists_only_ensembles(desk):
