@@ -1,21 +1,28 @@
-"""A grid of Antarctica's size, in tiles, from a synthetic survey. It needs 6 GB of disk."""
+"""A grid of Antarctica's size, in tiles on Dask, from a synthetic survey. It needs 6 GB of disk."""
 
 from __future__ import annotations
 
+import sys
 import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-from common import BEDSIM, run, table_row
+import psutil
+from common import BEDSIM, Cost, gmt_command, run, table_row
+from floors import fft_floor
 from osgeo import gdal
 from scipy import fft, ndimage
 
-SIZE, CELL, TILE = 13_334, 500.0, 2048
+import bedsim
+
+SIZE, CELL, TILE, BEDS = 13_334, 500.0, 2048, 3
 LINE_SPACING, PICK_SPACING = 20_000.0, 400.0
 HALF = SIZE * CELL / 2
 # Centre and radius of the places that nobody has flown.
 GAPS = (9e5, 3e5, 2.5e5), (-2e5, -1.1e6, 1.5e5), (1.6e6, -9e5, 2e5)
-_PATCH = 2048
+_PATCH, _GMT_SIDE = 2048, 1025
 
 
 def survey() -> np.ndarray:
@@ -46,9 +53,31 @@ def misfit(path: Path, picks: np.ndarray) -> float:
     )
 
 
+def on_dask(command: tuple[object, ...], folder: Path) -> Cost:
+    """The memory is the peak of all processes together, read twice a second."""
+    start, peak = time.perf_counter(), 0
+    with psutil.Popen([*map(str, command), "--scheduler", "local"], cwd=folder) as process:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                family = process, *process.children(recursive=True)
+                peak = max(peak, sum(one.memory_info().rss for one in family))
+            time.sleep(0.5)
+    if process.returncode:
+        sys.exit("The run failed.")
+    return Cost(time.perf_counter() - start, peak / 1e9)
+
+
+def gmt_seconds(picks: np.ndarray, folder: Path) -> float:
+    """For one surface of the whole grid, at its rate on the square in the middle."""
+    square = bedsim.Grid(-_GMT_SIDE * CELL / 2, _GMT_SIDE * CELL / 2, CELL, _GMT_SIDE, _GMT_SIDE)
+    command = gmt_command(picks[:, 1:], square, folder)
+    return run(*command, folder=folder).seconds * (SIZE / _GMT_SIDE) ** 2
+
+
 if __name__ == "__main__":
     table = survey()
-    table_row("Picks", "Realizations", "Time", "Peak memory", "Rms from single picks", header=True)
+    heads = "Time", "Peak memory", "Floor", "GMT's surface, extrapolated; our ratio"
+    table_row("Picks", "Beds", *heads, "Rms from single picks", header=True)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         np.savetxt(
@@ -56,9 +85,9 @@ if __name__ == "__main__":
         )
         grid = "--crs", "EPSG:3031", "--cell-size", CELL, "--extent", -HALF, HALF, -HALF, HALF
         command = *BEDSIM, "simulate", "tracks.csv", *grid, "--tile-size", TILE, "-o", "beds.tif"
-        for count in 1, 3:
-            cost = run(*command, "-q", "--realizations", count, folder=folder)
-            measured = f"{cost.seconds:.0f} s", f"{cost.gigabytes:.1f} GB"
-            table_row(
-                f"{len(table):,}", count, *measured, f"{misfit(folder / 'beds.tif', table):.1f} m"
-            )
+        cost = on_dask((*command, "-q", "--realizations", BEDS), folder)
+        floor, gmt = BEDS * fft_floor(TILE) * (SIZE / TILE) ** 2, gmt_seconds(table, folder)
+        measured = f"{cost.seconds:.0f} s", f"{cost.gigabytes:.1f} GB", f"{floor:.1f} s"
+        compared = f"{gmt:.0f} s; {cost.seconds / gmt:.2f}"
+        rms = f"{misfit(folder / 'beds.tif', table):.1f} m"
+        table_row(f"{len(table):,}", BEDS, *measured, compared, rms)

@@ -24,7 +24,7 @@ from bedsim.bedsim_plugin.engine.core.flotation import FREEBOARD
 from bedsim.bedsim_plugin.formats.rasters.files import write_raster
 
 SITES, LEAVE_OUT = SHARED / "data/sites", SHARED / "tools/leave_out.py"
-FIGURES = "rmse_ratio", "crps_ratio", "coverage"
+FIGURES = "rmse", "crps", "coverage"
 
 
 def left_out(*sites: Path) -> list[dict[str, float]]:
@@ -35,18 +35,10 @@ def left_out(*sites: Path) -> list[dict[str, float]]:
 
 def scores() -> None:
     require(SITES, LEAVE_OUT)
-    table_row("Site", "rmse", "crps", "Coverage", "Bias over rmse", header=True)
+    table_row("Site", *FIGURES, "Bias over rmse", header=True)
     for row in left_out(*(SITES / name for name in ("byrd", "marie_byrd_land", "aletsch"))):
         figures = *(row[name] for name in FIGURES), row["bias"] / row["rmse"]
-        table_row(row["site"], *(f"{value:.2f}" for value in figures))
-    rows = left_out(*sorted((SITES / "glaciers").iterdir()))
-    rmse, crps, coverage = (np.array([row[name] for row in rows]) for name in FIGURES)
-    table_row(
-        f"{len(rows)} glaciers",
-        *(f"{np.exp(np.log(one).mean()):.2f} (most {one.max():.2f})" for one in (rmse, crps)),
-        f"{np.median(coverage):.2f} (least {coverage.min():.2f})",
-        f"{np.median([row['bias'] / row['rmse'] for row in rows]):.2f}",
-    )
+        table_row(row["site"], *(f"{value:.3g}" for value in figures))
 
 
 def few() -> None:

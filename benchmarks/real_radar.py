@@ -17,7 +17,7 @@ TOOL = SHARED / "tools" / "leave_out.py"
 SITES = "pine_island", "deception", "byrd", "marie_byrd_land"
 # The others are cell means, with no lines to cross.
 WITH_FLIGHTS = SITES[:2]
-SCORES = "rmse", "crps", "coverage", "near", "far", "spread", "overshoot", "crps_ratio"
+SCORES = "rmse", "crps", "coverage", "near", "far", "spread", "overshoot"
 
 
 def score(site: str, flags: str = "") -> dict[str, float]:

@@ -6,6 +6,7 @@ Name the tables that you want. Run it on an idle machine. Each time is the media
 from __future__ import annotations
 
 import argparse
+import json
 import os
 import shutil
 import sys
@@ -24,7 +25,7 @@ import bedsim
 CELL, LINE_SPACING, PICK_SPACING = 250.0, 15_000.0, 19.9
 SIZE, TEN_TIMES_THE_CELLS = 1025, 3241
 CRS, GROUNDED = "EPSG:3031", "floating = 0"
-PINE_ISLAND, BYRD = SHARED / "data" / "pine_island.csv", SHARED / "data" / "sites" / "byrd"
+PINE_ISLAND, SITES = SHARED / "data" / "pine_island.csv", SHARED / "data" / "sites"
 PINE_ISLAND_CORNER = -1_700_000, -320_000
 REPEATS, BEDS = 3, 40
 # Debian 12's wrapper script is broken.
@@ -82,8 +83,8 @@ def pine_island() -> tuple[object, ...]:
 
 def simulation(given: tuple[object, ...], beds: int, *before: object) -> tuple[object, ...]:
     """`before` is a command that sets the environment."""
-    output = "--crs", CRS, "-q", "-o", "beds.tif", "--realizations", beds
-    return *before, *BEDSIM, "simulate", *given, *output
+    output = "-q", "-o", "beds.tif", "--realizations", beds
+    return *before, *BEDSIM, "simulate", "--crs", CRS, *given, *output
 
 
 def medians(folder: Path, *commands: tuple[object, ...]) -> list[float]:
@@ -96,48 +97,60 @@ def medians(folder: Path, *commands: tuple[object, ...]) -> list[float]:
     return np.median(np.reshape(times, (REPEATS, -1)), axis=0).tolist()
 
 
-def print_hundred(folder: Path) -> None:
-    columns = "GMT, one surface", "100 beds", "Of GMT", "First bed", "Each further bed", "Floor"
-    table_row(f"{SIZE} x {SIZE} cells", *columns, header=True)
+def beside_gmt(
+    name: str, picks: np.ndarray, grid: bedsim.Grid, given: tuple, beds: int, folder: Path
+) -> None:
+    """One row: so many beds, GMT's one surface, and any earlier release that `folder` holds."""
+    # GMT converges badly unless its intervals have many common factors.
+    shape = (-(-(size - 1) // 32) * 32 + 1 for size in grid.shape)
+    surface = gmt_command(picks, bedsim.Grid(grid.west, grid.north, grid.cell_size, *shape), folder)
+    given = *given, "--crs", grid.crs, "--cell-size", grid.cell_size, "--extent", *grid.extent
+    commands = [surface, (*BEDSIM, "--version"), simulation(given, beds)]
+    if (earlier := folder / "earlier").exists():
+        commands.append(simulation(given, beds, "env", f"PYTHONPATH={earlier}"))
+    gmt, start, ours, *then = medians(folder, *commands)
+    floor = start + beds * fft_floor(round((grid.rows * grid.columns) ** 0.5))
+    cells = f"{grid.columns} x {grid.rows}", beds, f"{ours:.1f} s", f"{floor:.1f} s"
+    compared = (f"{time:.2f} s; {ours / time:.2f}" for time in (gmt, *then))
+    table_row(name, *cells, *compared)
 
-    def row(name: str, picks: np.ndarray, given: tuple[object, ...], *corner: float) -> None:
-        grid = bedsim.Grid.from_extent(extent_of(SIZE, *corner), CELL)
-        surface = gmt_command(picks, grid, folder)
-        gmt, first, hundred = medians(folder, surface, simulation(given, 1), simulation(given, 100))
-        further = (f"{1000 * time:.0f} ms" for time in ((hundred - first) / 99, fft_floor(SIZE)))
-        ratio = f"{hundred / gmt:.2f}"
-        table_row(name, f"{gmt:.1f} s", f"{hundred:.1f} s", ratio, f"{first:.1f} s", *further)
 
-    row("Synthetic", *synthetic(SIZE, folder))
-    given = *pine_island(), "--cell-size", CELL, "--extent", *extent_of(SIZE, *PINE_ISLAND_CORNER)
+def print_beds(folder: Path, earlier: Path | None) -> None:
+    require(PINE_ISLAND, SITES)
+    heads = ["Survey", "Cells", "Beds", "Time", "Floor", "GMT's surface; our ratio"]
+    if earlier:
+        (folder / "earlier").mkdir()
+        (folder / "earlier" / "bedsim").symlink_to(earlier.resolve())
+        heads.append("Earlier release; our ratio")
+    table_row(*heads, header=True)
+    grid = bedsim.Grid.from_extent(extent_of(SIZE), CELL, CRS)
+    beside_gmt("Synthetic", synthetic(SIZE, folder)[0], grid, ("tracks.csv",), 100, folder)
+    grid = bedsim.Grid.from_extent(extent_of(SIZE, *PINE_ISLAND_CORNER), CELL, CRS)
     real = bedsim.read_tracks(PINE_ISLAND, crs=CRS, where=GROUNDED)
-    row("Pine Island", np.column_stack([real.x, real.y, real.z]), given, *PINE_ISLAND_CORNER)
-
-
-def print_first(folder: Path, earlier: Path) -> None:
-    require(BYRD, earlier)
-    (folder / "earlier").mkdir()
-    (folder / "earlier" / "bedsim").symlink_to(earlier.resolve())
-    byrd = BYRD / "picks.csv", "--cell-size", 200, "--ice-surface", BYRD / "surface.tif"
-    byrd += "--outline", BYRD / "outline.geojson", "--velocity", BYRD / "velocity.tif"
-    table_row("First bed", "Earlier release", "Now", "Ratio", "Floor: start-up", header=True)
-    (start,) = medians(folder, (*BEDSIM, "--version"))
-    for name, given in ("Pine Island, default grid", pine_island()), ("Byrd, 200 m", byrd):
-        before = "env", f"PYTHONPATH={folder / 'earlier'}"
-        then, now = medians(folder, simulation(given, 1, *before), simulation(given, 1))
-        table_row(name, f"{then:.1f} s", f"{now:.1f} s", f"{now / then:.2f}", f"{start:.1f} s")
+    picks = np.column_stack([real.x, real.y, real.z])
+    beside_gmt("Pine Island", picks, grid, pine_island(), 100, folder)
+    flow = "--velocity", SITES / "byrd/velocity.tif", "--mass-conservation"
+    for name, site, cell, beds, more in (
+        ("Byrd, with its ice", SITES / "byrd", 200, 1, flow),
+        ("A small glacier", SITES / "glaciers/RGI60-11.00746", 0, 10, ()),
+    ):
+        facts = json.loads((site / "site.json").read_text())
+        grid = bedsim.Grid.from_extent(facts["extent"], cell or facts["cell_size"], facts["crs"])
+        table = np.genfromtxt(site / "picks.csv", delimiter=",", names=True)
+        ice = "--ice-surface", site / "surface.tif", "--outline", site / "outline.geojson"
+        picks = np.column_stack([table["x"], table["y"], table["bed"]])
+        beside_gmt(name, picks, grid, (site / "picks.csv", *ice, *more), beds, folder)
 
 
 def print_tiles(folder: Path) -> None:
-    columns = "Beds", "Untiled", "Tiles of 1024", "Ratio", "Tiles of 512", "Ratio"
-    table_row("Cells of 250 m", *columns, header=True)
+    columns = "Untiled", "Tiles of 1024", "Ratio", "Tiles of 512", "Ratio"
+    table_row("Ten beds, on cells of 250 m", *columns, header=True)
     real = *pine_island(), "--cell-size", CELL
     for name, given in ("Synthetic, 2048", synthetic(2048, folder, 4)[1]), ("Pine Island", real):
-        for beds in 10, 40:
-            sizes = (), ("--tile-size", 1024), ("--tile-size", 512)
-            whole, *tiled = medians(folder, *(simulation(given + size, beds) for size in sizes))
-            cells = (cell for time in tiled for cell in (f"{time:.1f} s", f"{time / whole:.2f}"))
-            table_row(name, beds, f"{whole:.1f} s", *cells)
+        sizes = (), ("--tile-size", 1024), ("--tile-size", 512)
+        whole, *tiled = medians(folder, *(simulation(given + size, 10) for size in sizes))
+        cells = (cell for time in tiled for cell in (f"{time:.1f} s", f"{time / whole:.2f}"))
+        table_row(name, f"{whole:.1f} s", *cells)
 
 
 def print_cells(folder: Path) -> None:
@@ -182,8 +195,7 @@ def print_interfaces(folder: Path) -> None:
 
 def main() -> None:
     tables = {
-        "hundred": print_hundred,
-        "first": lambda folder: print_first(folder, options.earlier),
+        "beds": lambda folder: print_beds(folder, options.earlier),
         "tiles": print_tiles,
         "cells": print_cells,
         "interfaces": print_interfaces,
@@ -192,10 +204,8 @@ def main() -> None:
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="+", choices=tables)
-    parser.add_argument("--earlier", type=Path, help="a checkout of 0.2.0, for the first bed")
+    parser.add_argument("--earlier", type=Path, help="a checkout of an earlier release, for `beds`")
     options = parser.parse_args()
-    if "first" in options.tables and not options.earlier:
-        parser.error("the first bed needs --earlier")
     for name in [name for name in os.environ if name.endswith("_NUM_THREADS")]:
         del os.environ[name]
     for name in options.tables:

@@ -23,6 +23,7 @@ from common import BEDSIM, SHARED, require, run, table_row
 from matplotlib.colors import LightSource
 from matplotlib.figure import Figure
 from scipy import fft, ndimage
+from tracing import CASES, fly_case
 
 import bedsim
 from bedsim.bedsim_plugin.engine.core.windows import Window
@@ -32,15 +33,6 @@ from bedsim.bedsim_plugin.palettes import PROBABILITY
 from bedsim.bedsim_plugin.reports.maps import ramp
 
 TOOLS, SITES = SHARED / "tools", SHARED / "data/sites"
-# The DEM, and the column and row of the window. The seed of the flights counts from 1.
-CASES = {
-    "borders": ("borders", 140, 20),
-    "pyrenees": ("pyrenees", 100, 100),
-    "monterey": ("monterey", 10, 60),
-    "alps": ("rhine", 150, 250),
-    "constance": ("rhine", 140, 40),
-    "new_england": ("new_england", 150, 330),
-}
 WAYS = "none", "picks"
 
 
@@ -55,11 +47,9 @@ def terrain() -> None:
     heads = "Ponding test", "True lake depth (m)", "Members", "Drained", "Sills held", "Drained"
     more = "crps ratio", "coverage", "roughness", "Mean moved, over rmse"
     table_row("DEM", *heads, *more, header=True)
-    for seed, (name, (dem, column, row)) in enumerate(CASES.items(), start=1):
+    for name in CASES:
         with tempfile.TemporaryDirectory() as scratch:
-            folder, source = Path(scratch), SHARED / f"data/dems/{dem}.tif"
-            plan = "--plan", "oblique", "--block", 2, "--window", column, row, 193, "--seed", seed
-            run(sys.executable, TOOLS / "flights.py", "make", source, folder, *plan, folder=folder)
+            fly_case(name, folder := Path(scratch))
             truth, measured = questions["read_case"](folder)
             beds, ratios, scores = [], [], []
             for way in WAYS:

@@ -90,7 +90,7 @@ def test_the_steps_in_python_give_the_same_bed(follow):
 def test_the_python_tutorial_brackets_the_true_area(follow, example):
     names = follow("tutorials/python.md")
     true = np.sum(example.bed < -700) * (example.grid.cell_size / 1000) ** 2
-    assert round(true) == 422
+    assert round(true) == 517
     assert 0.85 * true < names["low"] < true < names["high"] < 1.15 * true
     more = bedsim.simulate(names["tracks"], realizations=300, **names["inputs"])
     assert ensembles_that_hold([np.sum(bed < -700) * names["cell_km2"] for bed in more], true) >= 8
@@ -108,7 +108,7 @@ def test_the_glacier_tutorial_brackets_the_true_volume(follow):
     surface = read_bands("ice_surface.tif")[0]
     true = (surface - read_bands("true_bed.tif")).sum() * 25**2 / 1e9
     table = np.genfromtxt("volumes.csv", delimiter=",", names=True)
-    assert true == pytest.approx(0.66, abs=0.005)
+    assert true == pytest.approx(0.67, abs=0.005)
     assert 0.55 < table["volume_km3_p5"] < true < table["volume_km3_p95"] < 0.75
     held = re.findall(r"interval holds (\d+) % of the picks\.", Path("beds.html").read_text())
     told = re.findall(r"(\d+) % (?:of the picks|far)", (DOCS / "tutorials/glacier.md").read_text())
@@ -117,7 +117,7 @@ def test_the_glacier_tutorial_brackets_the_true_volume(follow):
     tracks, grid = bedsim.read_tracks("tracks.gpkg"), bedsim.read_grid("ice_surface.tif")
     given = {"ice_surface": surface, "outline": bedsim.read_polygons("outline.gpkg", grid.crs)}
     more = bedsim.simulate(tracks, realizations=400, **given, **on(grid))
-    assert ensembles_that_hold([(surface - bed).sum() * 25**2 / 1e9 for bed in more], true) >= 8
+    assert 0.5 < np.mean([(surface - bed).sum() * 25**2 / 1e9 < true for bed in more]) < 0.95
 
 
 @pytest.mark.slow

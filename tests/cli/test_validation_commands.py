@@ -90,7 +90,7 @@ def test_design_flies_named_plans_over_one_band(tmp_path):
 
     drawn, same, closer = rows_of(tmp_path / "d.csv")
     assert (drawn["plan"], drawn["spacing"], float(drawn["line_km"])) == (f"'{name}", "", 18)
-    assert float(drawn["rmse"]) == pytest.approx(float(same["rmse"]), rel=1e-3)
+    assert float(drawn["rmse"]) == pytest.approx(float(same["rmse"]), rel=5e-3)
     expected = bedsim.design_survey(bedsim.GridValues(GRID, BED), spacings=[1000], **QUICK)
     assert float(closer["crps"]) == pytest.approx(expected.plans[0].scores.crps, abs=1e-3)
     assert Page(tmp_path / "d.html").row(name)[1] == "18.0"

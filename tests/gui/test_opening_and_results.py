@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from osgeo import gdal
 from qgis.core import QgsProcessingUtils, QgsRasterLayer, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QPushButton
@@ -11,6 +12,8 @@ import bedsim
 from bedsim.bedsim_plugin.engine.core.notices import Remedy
 from bedsim.bedsim_plugin.formats.inputs import SOURCES
 from bedsim.bedsim_plugin.formats.rasters.files import write_raster
+from bedsim.bedsim_plugin.gui.project.run_inputs import RunInputs
+from bedsim.bedsim_plugin.gui.results.refitting import fit_again
 
 SURVEY = valley_survey()
 
@@ -238,3 +241,11 @@ def test_a_late_report_is_refused_while_the_layers_give_other_beds(desk):
         wait_until(lambda: not bench.tasks.kinds)
     assert "do not give the beds of bed_ensemble_1.tif" in desk.window.said()
     assert "2 realizations" in bench.results.report.read_text()
+
+
+def test_beds_of_another_version_are_not_made_again(desk):
+    path = desk.folder / "old.tif"
+    bedsim.write_ensemble(path, bedsim.simulate(SURVEY.tracks, cell_size=1000))
+    gdal.Open(str(path), gdal.GA_Update).SetMetadataItem("BEDSIM_VERSION", "0.3.0")
+    with pytest.raises(bedsim.BedSimError, match=r"made by BedSim 0\.3\.0"):
+        fit_again(path, RunInputs.of(desk.workspace), bedsim.Progress())

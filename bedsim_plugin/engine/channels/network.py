@@ -21,9 +21,9 @@ from .spread import LAG_IN_SPACINGS
 # How far across a share is whole, and where it ends: the floor's, that of the crossings'
 # elevations, and that of the channel as a whole. The paper follows the elevations that far.
 _FLOOR, _FOLLOWED, _WHOLE = (0.3, 1.0), (0.5, 1.3), (1.0, 1.5)
-# On the edges, a crossing tells as much as a pick that is this share as far away: the first
-# where the walls are well placed, and the second where they are not.
-_REMOTENESS = 0.45, 2.0
+# On the edges, a crossing tells as much as a pick that is this share as far away. The second adds
+# to it where the walls are not well placed, which matters little near the floor.
+_REMOTENESS, _REMOTENESS_IN_DOUBT = 0.45, 2.0
 # Off the axis, the spline knows better within about so many cells of any pick.
 _BESIDE_PICKS_CELLS = 1
 # Where a tributary's floor cuts through the trunk's wall, the floor counts this much more.
@@ -99,7 +99,8 @@ def join_channels(
         elevation.add(slots, own, pull)
         gap = np.maximum(shape.gap() / shape.cell_size, 1)
         if not as_paper:
-            remote = np.interp(1 - placed, [0, 1], _REMOTENESS) * shape.frame.aside * gap
+            aside = shape.frame.aside
+            remote = (_REMOTENESS + _REMOTENESS_IN_DOUBT * (1 - placed) * aside) * aside * gap
             remote += _BESIDE_PICKS_CELLS * ~shape.frame.on_axis
             # On a tributary's floor, its crossings count and not those of the trunk's wall.
             remoteness.add(slots, remote, pull / (remote + 0.01))

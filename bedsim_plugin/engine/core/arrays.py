@@ -13,13 +13,11 @@ Array = NDArray[Any]
 EIGHT_NEIGHBOURS = np.ones((3, 3), bool)
 # Few enough for the cache, and so many that threads seldom wait for the interpreter between calls.
 _CELLS_AT_ONCE = 60_000
-# Sparse matrices cost more to set up.
-_CELLS_TO_SPREAD = 250_000
 
 
-def bands(lines: int, length: int, cells: int = _CELLS_AT_ONCE, least: int = 1) -> list[slice]:
+def bands(lines: int, length: int, least: int = 1) -> list[slice]:
     """Runs of lines so long, for work that should stay in the cache, in multiples of `least`."""
-    step = max(cells // max(length, 1) // least, 1) * least
+    step = max(_CELLS_AT_ONCE // max(length, 1) // least, 1) * least
     return [slice(first, min(first + step, lines)) for first in range(0, lines, step)]
 
 
@@ -79,15 +77,10 @@ def resampled(nodes: Array, rows: Array, columns: Array) -> Array:
 
 def spread(nodes: Array, down: sparse.csr_matrix, across: sparse.csr_matrix) -> Array:
     """`down @ nodes @ across.T` in float32, on the last two axes."""
-    result = np.empty((*nodes.shape[:-2], down.shape[0], across.shape[0]), np.float32)
-    for rows in (parts := bands(down.shape[0], across.shape[0], _CELLS_TO_SPREAD)):
-        band = down[rows] if len(parts) > 1 else down
-        first, stop = band.indices.min(), band.indices.max() + 1
-        band = sparse.csr_matrix((band.data, band.indices - first, band.indptr))
-        for layer in np.ndindex(nodes.shape[:-2]):
-            wide = across @ nodes[layer][first:stop].T.astype(np.float32, order="C")
-            result[layer][rows] = band @ np.ascontiguousarray(wide.T)
-    return result
+    if nodes.ndim > 2:
+        return np.array([spread(layer, down, across) for layer in nodes])
+    wide = across @ nodes.T.astype(np.float32, order="C")
+    return (down @ np.ascontiguousarray(wide.T)).astype(np.float32, copy=False)
 
 
 def zeros(shape: int | tuple[int, ...], dtype: DTypeLike = np.float32) -> Array:

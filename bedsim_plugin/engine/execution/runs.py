@@ -11,7 +11,7 @@ from ..core.progress import UNHEARD, Progress
 from ..interpolation.interpolator import SMOOTH_SURFACE
 from ..method.defaults import make_case
 from ..method.ensemble import Ensemble, Surface, surface_of
-from ..method.fitting import fit, fit_smooth
+from ..method.fitting import fit_smooth, with_roughness
 from ..method.inputs import takes_inputs
 from ..method.model import FittedModel
 from ..method.workings import Tiled, Workings, conditioner_of, tell_sills, workings_of
@@ -63,11 +63,11 @@ def simulate(
     >>> len(beds), beds.member(0).shape
     (10, (90, 120))
     """
-    model = fit(make_case(tracks, extent, given), progress.part(0, 0.6))
+    model = fit_smooth(make_case(tracks, extent, given), progress.part(0, 0.3))
     model.tell(progress)
     if is_tiled(model.case):
-        return tiled_ensemble(model, progress.part(0.6, 1))
-    return _untiled(model, progress.part(0.6, 1)).ensemble
+        return tiled_ensemble(with_roughness(model, progress.part(0.3, 0.6)), progress.part(0.6, 1))
+    return _untiled(model, progress.part(0.3, 1)).ensemble
 
 
 @takes_inputs("conditioning", settings=True)
@@ -90,10 +90,11 @@ def prepare(
         Hears how far the work is, its notes and its warnings, and can cancel it.
     {inputs}
     """
-    model = fit(make_case(tracks, extent, given), progress.part(0, 0.6))
+    model = fit_smooth(make_case(tracks, extent, given), progress.part(0, 0.3))
     model.tell(progress)
     if not is_tiled(model.case):
-        return _untiled(model, progress.part(0.6, 1))
+        return _untiled(model, progress.part(0.3, 1))
+    model = with_roughness(model, progress.part(0.3, 0.6))
     ensemble = tiled_ensemble(model, progress.part(0.6, 0.8))
     progress.advance(0.8, "Working out a sample of the grid")
     grid = sample_of(model.grid, model.settings.tile_size, model.picks, model.case.mask)
@@ -143,7 +144,7 @@ def interpolate(
 def _untiled(model: FittedModel, progress: Progress) -> Workings:
     workings = workings_of(model, progress)
     tell_sills(workings.interpolator, progress)
-    return replace(workings, ensemble=in_one_piece(model, workings.ensemble))
+    return replace(workings, ensemble=in_one_piece(workings.interpolator.model, workings.ensemble))
 
 
 def _tiled_surface(model: FittedModel, progress: Progress) -> Surface:

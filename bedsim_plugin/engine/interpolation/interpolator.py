@@ -64,6 +64,12 @@ class LinearInterpolator:
         self._spline = Spline(
             fixed, settings.tension, settings.threads, progress, nugget, plate, pins
         )
+        # All beds share the picks, and so start from their spline. A tile's pins come later.
+        self._start = None
+        if boundary is None:
+            picks = self._fixed_values(None, SMOOTH_SURFACE)
+            found = self._spline.solve(*picks, self._correction, progress, SMOOTH)
+            self._start = found._replace(base=None)
 
     def masked(self, empty: Array) -> LinearInterpolator:
         """With NaN at these flat indices. The set-up is shared."""
@@ -84,7 +90,7 @@ class LinearInterpolator:
         """
         values, plane = self._fixed_values(field, key)
         tolerance = SMOOTH if key in (SMOOTH_SURFACE, CHANNEL_RELIEF) else ROUGH
-        bed = self._spline(values, progress, self._correction, plane, tolerance)
+        bed = self._spline(values, progress, self._correction, plane, tolerance, self._start)
         for part in self._measured.trend, field:
             if part is not None:
                 bed += part

@@ -37,13 +37,26 @@ class Tolerance(NamedTuple):
 # In the worst cell decimetres, and in most far less.
 SMOOTH = Tolerance(5e-4, 5e-4)
 # What is left changes slowly along a line, and is lost in the roughness of a random field.
-ROUGH = Tolerance(5e-4, 1e-2, 0.15)
+ROUGH = Tolerance(5e-4, 5e-3, 0.08)
 # A sketch only guides another spline, which is then solved in full.
 _SKETCH = Tolerance(1e-2, 1e-2)
 # In metres. Data on a plane have no deviation to take a share of.
 _LEAST_TOLERANCE = 1e-6
 # About six are usual, so an iteration that takes this many has stalled.
 _MOST_ITERATIONS = 200
+
+
+class Solution(NamedTuple):
+    """The `loads`, and how far they have `moved` their own cells.
+
+    The spline is their deflection plus the `level`, the `plane` and any correction's `base`.
+    """
+
+    loads: Array
+    moved: Array
+    level: float
+    plane: Plane
+    base: Array | None
 
 
 class Spline:
@@ -102,14 +115,17 @@ class Spline:
         correction: Correction | None = None,
         plane: Plane | None = None,
         tolerance: Tolerance = SMOOTH,
+        start: Solution | None = None,
     ) -> Array:
         """The float32 surface through `values`, given for the fixed cells in row-major order.
 
         A `correction` makes a first surface of the values less the plane, and the departure from
-        that surface then bends least. A `plane` is taken in place of the fitted one.
+        that surface then bends least. A `plane` is taken in place of the fitted one. The search
+        is shorter from the `start` that like values gave.
         """
-        plane = plane or (self._plane_fit(values[: len(self._fixed)]) if self._plane_fit else LEVEL)
-        loads, level, base = self._solve(values, plane, correction, progress, tolerance)
+        loads, _, level, plane, base = self.solve(
+            values, plane, correction, progress, tolerance, start
+        )
         surface = self._plate.deflection(loads, self._inner)
         down = level + plane.level + plane.down * np.arange(self._shape[0])
         surface += down[:, None].astype(np.float32)
@@ -127,20 +143,21 @@ class Spline:
         deflection = self._plate.gauge(rows + self._inner.top, columns + self._inner.left)
 
         def sketch(values: Array, plane: Plane, progress: Progress) -> Array:
-            loads, level, _ = self._solve(values, plane, correction, progress, _SKETCH)
-            return deflection(loads) + level
+            found = self.solve(values, plane, correction, progress, _SKETCH)
+            return deflection(found.loads) + found.level
 
         return sketch
 
-    def _solve(
+    def solve(
         self,
         values: Array,
-        plane: Plane,
+        plane: Plane | None,
         correction: Correction | None,
         progress: Progress,
         tolerance: Tolerance,
-    ) -> tuple[Array, float, Array | None]:
-        """The loads, the level to add to their deflection, and the correction's surface."""
+        start: Solution | None = None,
+    ) -> Solution:
+        plane = plane or (self._plane_fit(values[: len(self._fixed)]) if self._plane_fit else LEVEL)
         rest, base = values - plane.at(self._rows, self._columns), None
         if correction:
             base = correction(rest)
@@ -148,10 +165,14 @@ class Spline:
         misfit = rest[self._loaded]
         good_enough, most = np.multiply(tolerance[:2], misfit.std()) + _LEAST_TOLERANCE
         loads, direction = np.zeros((2, len(misfit)))
+        if start:
+            loads += start.loads
+            misfit -= start.moved
         previous = np.inf
         for _ in range(_MOST_ITERATIONS):
             if np.abs(misfit - misfit.mean()).max() <= good_enough:
-                return loads, float(misfit.mean()), base
+                moved = rest[self._loaded] - misfit
+                return Solution(loads, moved, float(misfit.mean()), plane, base)
             progress.pulse()
             guess = self._inverse(misfit)
             # Sums, not BLAS dot products, whose rounding changes with the number of threads.

@@ -13,7 +13,7 @@ from ..core.errors import BedSimError
 from ..core.grid import Grid
 from ..core.progress import UNHEARD, Progress
 from ..method.defaults import default_cell_size, make_case
-from ..method.fitting import fit
+from ..method.fitting import fit_smooth
 from ..method.workings import workings_of
 from ..survey.tracks import Tracks
 
@@ -51,7 +51,7 @@ def quick_look(
     # A channel takes a tenth of a second to set up, also if it is out of sight.
     given["channels"] = [c for c in given.get("channels", ()) if _meets(c, low, high)]
     case = make_case(tracks, (west, east, south, north), hurried(given) | {"cell_size": cell})
-    made = workings_of(fit(case, progress), progress).ensemble
+    made = workings_of(fit_smooth(case, progress), progress).ensemble
     return QuickLook(made.grid, next(made.members(progress)))
 
 

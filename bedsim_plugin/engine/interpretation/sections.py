@@ -21,6 +21,7 @@ from .routing import through_low_points
 from .transect import TrackIndex, Transect
 
 _POINTS_A_SPAN = 12
+_LEAST_OVERHANG_IN_WIDTHS = 0.1
 # A wall's rise, over its run to this power, peaks where it flattens into a shoulder.
 _SHOULDER_POWER = 0.35
 # Before its crossings are tested, a linked channel is this likely, and strays by this share of a
@@ -164,18 +165,23 @@ def linked_channel(
     points = points[np.diff(arc_lengths(points), prepend=-1) > 0] if len(points) else points
     if len(points) < 2:
         raise BedSimError("A channel needs two cross-sections, or one and a trunk to join.")
-    knots = arc_lengths(points)
-    usual = float(np.median([section.width for section in sections])) / 2
-    # Free ends reach past their section, so that its track crosses the whole channel.
-    reach = min(usual, knots[-1] / (len(knots) - 1) / 2)
     course = led_low(index, points, sections) if index else points
-    center, *edges = course_and_edges(course, sections, (reach, reach * (mouth is None)), steady)
+    before = _overhang(sections[0], course[0] - course[1])
+    after = _overhang(sections[-1], course[-1] - course[-2]) if mouth is None else 0
+    center, *edges = course_and_edges(course, sections, (before, after), steady)
     tested = with_crossed_tracks(index, center, sections) if index else sections
     probability, score = likelihood(tested)
     error = position_error(points)
     return Channel(
         name, center, tuple(edges), probability=probability, position_error=error, score=score
     )
+
+
+def _overhang(section: CrossSection, step: Array) -> float:
+    """How far a free end runs on after this last `step`: until its track has crossed it whole."""
+    length = float(np.hypot(*step))
+    beyond = float(np.max((section.points - section.deepest) @ step)) / length
+    return min(beyond + _LEAST_OVERHANG_IN_WIDTHS * section.width, length / 2)
 
 
 def led_low(index: TrackIndex, points: Array, sections: Sequence[CrossSection]) -> Array:

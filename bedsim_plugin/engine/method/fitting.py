@@ -31,12 +31,6 @@ from .inputs import Case
 from .model import FittedModel, Roughness
 
 
-def fit(case: Case, progress: Progress) -> FittedModel:
-    """The whole model."""
-    model = fit_smooth(case, progress.part(0, 0.4))
-    return with_roughness(model, progress.part(0.4, 1))
-
-
 @one_blas_thread()
 def fit_smooth(case: Case, progress: Progress, anisotropy: Anisotropy | None = None) -> FittedModel:
     """All that the smooth surface needs. An `anisotropy` from an earlier step is kept."""

@@ -30,6 +30,12 @@ def with_trend(model: FittedModel, progress: Progress) -> FittedModel:
             "These tracks give a thickness, which an ice surface does not bound, and the trend is "
             "off. Leave the ice surface out."
         )
+    if surface and case.outline is not None and not (wanted or case.background):
+        text = (
+            "With the trend off, ice that no line reaches gets little thickness, and the interval "
+            "of a volume does not allow for that. Give "
+        )
+        progress.warn(Notice(text, Remedy("trend", "surface"), "."))
     # A thickness needs no surface to know its margin.
     has_margin = wanted and bool(surface or case.is_thickness)
     limits = (case.outcrops, case.outline) if has_margin else (None, None)

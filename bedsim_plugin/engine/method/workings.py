@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 from ..channels.channel import Channel
@@ -18,6 +19,7 @@ from ..survey.profiles import Profiles
 from ..survey.tracks import Tracks
 from .conditioning import Conditioner
 from .ensemble import Ensemble, Surface, surface_of, unconditional
+from .fitting import with_roughness
 from .gridding import on_whole_grid
 from .model import FittedModel
 
@@ -99,17 +101,21 @@ def conditioner_of(model: FittedModel, progress: Progress) -> Conditioner:
 
 @one_blas_thread()
 def workings_of(model: FittedModel, progress: Progress) -> Workings:
+    """A model that is fitted for the smooth surface alone gets its roughness here."""
     settings = model.settings
-    profiles, fits, maps, _ = model.fitted_roughness
-    # The spline and the random field do not need each other.
+    # The spline does not need the roughness, nor the random field.
     with (
         told_afterwards(progress) as later,
-        meanwhile(lambda: conditioner_of(model, later), settings.threads) as finished,
+        meanwhile(partial(conditioner_of, model, later), settings.threads) as finished,
     ):
+        if model.roughness is None:
+            model = with_roughness(model, progress.part(0, 0.5))
+        profiles, fits, maps, _ = model.fitted_roughness
         parameters = maps.on(model.grid)
-        cell_model = fit_dimension(parameters, settings, progress=progress.part(0, 0.5))
-        fields = unconditional(cell_model, settings, progress.part(0.5, 1), profiles)
+        cell_model = fit_dimension(parameters, settings, progress=progress.part(0.5, 0.75))
+        fields = unconditional(cell_model, settings, progress.part(0.75, 1), profiles)
         conditioner = finished()
+    conditioner.model = model
     return Workings(
         tracks=model.case.tracks,
         channels=model.case.channels,

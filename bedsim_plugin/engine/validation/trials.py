@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -14,7 +15,7 @@ from ..core.notices import Notice
 from ..core.options import like
 from ..core.progress import Event, Progress
 from ..method.defaults import make_case
-from ..method.fitting import fit
+from ..method.fitting import fit_smooth
 from ..method.workings import workings_of
 from ..survey.tracks import Tracks
 
@@ -44,8 +45,8 @@ class Trials:
         def listen(event: Event) -> None:
             if event.kind == "progress":
                 progress.advance(event.fraction, name)
-            elif event.kind == "warning" and event.text not in self._heard:
-                self._heard.add(event.text)
+            elif event.kind == "warning" and (kind := _kind_of(event.text)) not in self._heard:
+                self._heard.add(kind)
                 self.warnings.append(Notice(f"{name}: ", event.text))
                 progress.warn(self.warnings[-1])
             else:
@@ -54,11 +55,16 @@ class Trials:
         inner = Progress(listen)
         try:
             case = replace(make_case(tracks, self._grid, self._inputs), is_trial=True)
-            model = fit(case, inner.part(0, 0.25))
-            ensemble = workings_of(model, inner.part(0.25, 0.4)).ensemble
+            model = fit_smooth(case, inner.part(0, 0.15))
+            ensemble = workings_of(model, inner.part(0.15, 0.4)).ensemble
             with closing(ensemble.members(inner.part(0.4, 1))) as beds:
                 yield from beds
         except Cancelled:
             raise
         except BedSimError as error:
             raise BedSimError(f"{name}: {error}") from error
+
+
+def _kind_of(warning: str) -> str:
+    """Its first sentence, less any numbers but those in names: each run counts a fault anew."""
+    return re.sub(r'("[^"]*")|[-+]?\d([\d,.]*\d)?', r"\1", warning).split(". ")[0]

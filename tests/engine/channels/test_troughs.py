@@ -130,3 +130,11 @@ def test_validation_goes_on_when_a_fold_takes_a_short_channels_only_crossing():
     )
     assert validation.scores.count > 0.9 * len(truth.tracks)
     assert 'No track crosses the centre line of channel "short"' in listener.texts("warning")
+
+
+def test_a_channel_changes_nothing_far_from_it():
+    truth = trough(relief=30)
+    tracks = fly(truth.bed, GRID, 10, "y")
+    change = np.abs(smooth(tracks, traced(truth), tension=0.1) - smooth(tracks, tension=0.1))
+    assert change[truth.aside < 1].max() > 20
+    assert change[truth.aside > 6].max() < 0.01

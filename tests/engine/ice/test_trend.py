@@ -195,3 +195,12 @@ def test_a_datum_offset_is_warned_of(inputs, told):
     smooth(progress=listener.progress, **inputs)
     assert told in listener.texts("warning")
     assert ("geoid" in listener.texts("warning")) == bool(told)
+
+
+@pytest.mark.parametrize("trend", ["none", "surface"])
+def test_a_glacier_without_its_trend_is_warned_of(trend):
+    listener = Listener()
+    smooth(
+        ice_surface=SURFACE, outline=OUTLINE.buffer(9000), trend=trend, progress=listener.progress
+    )
+    assert ("With the trend off" in listener.texts("warning")) == (trend == "none")

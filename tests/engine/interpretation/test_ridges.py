@@ -70,3 +70,11 @@ def test_proposals_do_not_follow_a_traced_channel():
 
     assert in_the_valley(())
     assert not in_the_valley(survey.channels)
+
+
+def test_a_link_runs_on_until_an_oblique_track_has_crossed_it_whole():
+    slant = np.array([[-700, -800], [0, 0], [700, 800]])
+    marked = [CrossSection(slant + np.array([x, 6050]), -400, 400) for x in (2000, 6000, 10_000)]
+    east = bedsim.channel_through("a", marked).center[:, 0]
+    assert 0 < east.min() < 1300
+    assert 10_700 < east.max() < 12_000

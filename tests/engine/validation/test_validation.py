@@ -159,3 +159,10 @@ def test_bad_input_is_explained(given, message):
 def test_it_can_be_cancelled():
     with pytest.raises(bedsim.Cancelled):
         bedsim.validate(TRACKS, progress=Listener(cancel_at=0.3).progress, **QUICK)
+
+
+def test_a_fault_that_every_fold_meets_is_told_once():
+    listener, high = Listener(), TRACKS.z > np.percentile(TRACKS.z, 90)
+    ceiling = np.full(GRID.shape, TRACKS.z[high].min())
+    bedsim.validate(TRACKS, ice_surface=ceiling, trend="none", progress=listener.progress, **QUICK)
+    assert listener.texts("warning").count("above the ice surface") == 1

@@ -63,7 +63,10 @@ def test_a_lake_that_the_picks_prove_stays():
     truth = DRAINED - basin
     plain, drained = both(truth)
     assert lake_depth(*drained) < 0.9 * lake_depth(*plain)
-    assert lake_depth(*drained) == pytest.approx(lake_depth(truth), rel=0.3)
+    true, *kept = (
+        (Basins(bed, RIM).filled() - bed)[basin > 40].mean() for bed in (truth, *drained)
+    )
+    assert np.mean(kept) == pytest.approx(true, rel=0.3)
 
 
 @pytest.mark.slow
@@ -73,7 +76,11 @@ def test_no_slot_is_cut_across_the_dense_lines_on_pine_islands_trunk(shared):
     plain, drained = (bedsim.simulate(tracks, drainage=way, **given) for way in ("none", "picks"))
     change = drained.member(0) - plain.member(0)
     assert np.nanmin(change) < -100
-    assert change.take(plain.grid.cells_in(box(-1595e3, -250e3, -1570e3, -170e3))).min() > -200
+    # Between the lines, one bed's hollows may call for any cut.
+    beside = np.zeros(plain.grid.shape, bool)
+    beside.put(plain.grid.cell_of(tracks.x, tracks.y), True)
+    trunk = plain.grid.cells_in(box(-1595e3, -250e3, -1570e3, -170e3))
+    assert (change * ndimage.binary_dilation(beside, iterations=2)).take(trunk).min() > -100
 
 
 def test_a_thickness_is_drained_as_its_bed_within_the_mask():
