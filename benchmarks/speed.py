@@ -129,9 +129,10 @@ def print_beds(folder: Path, earlier: Path | None) -> None:
     real = bedsim.read_tracks(PINE_ISLAND, crs=CRS, where=GROUNDED)
     picks = np.column_stack([real.x, real.y, real.z])
     beside_gmt("Pine Island", picks, grid, pine_island(), 100, folder)
-    flow = "--velocity", SITES / "byrd/velocity.tif", "--mass-conservation"
+    flow = "--velocity", SITES / "byrd/velocity.tif"
     for name, site, cell, beds, more in (
         ("Byrd, with its ice", SITES / "byrd", 200, 1, flow),
+        ("The same, conserving mass", SITES / "byrd", 200, 1, (*flow, "--mass-conservation")),
         ("A small glacier", SITES / "glaciers/RGI60-11.00746", 0, 10, ()),
     ):
         facts = json.loads((site / "site.json").read_text())

@@ -220,9 +220,10 @@ class Grid:
         ]
         if not rings:
             return np.zeros(0, np.int64)
-        rings = [np.column_stack(self.place_of(*ring.T)[::-1]) - 0.5 for ring in rings]
-        start = np.concatenate([ring[:-1] for ring in rings])
-        end = np.concatenate([ring[1:] for ring in rings])
+        start, end = (
+            np.column_stack(self.place_of(*np.vstack([ring[part] for ring in rings]).T)[::-1]) - 0.5
+            for part in (np.s_[:-1], np.s_[1:])
+        )
         levels = np.sort([start[:, 1], end[:, 1]], axis=0)
         side, row = _ranges(*np.clip(np.ceil(levels), 0, self.rows).astype(np.int64))
         step = (end - start)[side]

@@ -16,7 +16,7 @@ from .progress import Progress
 from .threads import map_in_order
 
 _NEAREST = 1e-5
-_SETS_AT_ONCE = 96
+_SETS_AT_ONCE = 64
 _ROOT_STEP, _TABLE_SIZE = 2e-4, 40_000
 
 

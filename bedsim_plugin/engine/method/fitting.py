@@ -1,19 +1,21 @@
 """Fitting the model to a case, in the one order that every path follows:
 
-cleaned picks -> ice extent -> trend -> tension -> flow -> channels -> anisotropy -> roughness
+cleaned picks -> ice extent -> trend -> tension -> flow, channels, anisotropy -> roughness
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from ..channels.corridor import make_corridors
 from ..channels.lowland import with_channels_as_lowland
 from ..core.anisotropy import Anisotropy
 from ..core.blas import one_blas_thread
-from ..core.progress import Progress
+from ..core.progress import Progress, told_afterwards
 from ..core.settings import Settings
+from ..core.threads import meanwhile
 from ..statistics.anisotropy import estimate_anisotropy
 from ..statistics.calibration import parameter_maps
 from ..statistics.fits import fit_roughness
@@ -35,11 +37,16 @@ from .model import FittedModel, Roughness
 def fit_smooth(case: Case, progress: Progress, anisotropy: Anisotropy | None = None) -> FittedModel:
     """All that the smooth surface needs. An `anisotropy` from an earlier step is kept."""
     model = fit_residuals(case, progress.part(0, 0.3))
-    model = with_flow(model, progress.part(0.3, 0.5))
-    if case.channels:
-        profiles = profiles_of(model, progress.muted())
-        model = replace(model, channels=fit_channels(model, profiles, progress.part(0.5, 0.7)))
-    return replace(model, anisotropy=anisotropy or fit_anisotropy(model, progress.part(0.7, 1)))
+    # Neither the channels nor the anisotropy need the flow.
+    with (
+        told_afterwards(progress) as later,
+        meanwhile(partial(with_flow, model, later), case.settings.threads) as flowing,
+    ):
+        if case.channels:
+            profiles = profiles_of(model, progress.muted())
+            model = replace(model, channels=fit_channels(model, profiles, progress.part(0.3, 0.6)))
+        anisotropy = anisotropy or fit_anisotropy(model, progress.part(0.6, 1))
+        return replace(flowing(), channels=model.channels, anisotropy=anisotropy)
 
 
 @one_blas_thread()

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 from shapely.geometry import box
+from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from ..core.arrays import Array
@@ -55,11 +56,13 @@ def with_ice_extent(model: FittedModel, progress: Progress) -> FittedModel:
     if outline is None or outline.is_empty:
         return model
 
-    _warn_of_cut(model, progress)
+    _warn_of_cut(outline, model, progress)
     west, east, south, north = nodes.extent
     # A regional inventory is mostly far away.
     around = box(west, south, east, north).buffer(max(east - west, north - south), join_style=2)
-    glaciers = without_hairlines(valid_area(outline).intersection(around), grid.cell_size)
+    if not around.covers(outline.envelope):
+        outline = valid_area(outline).intersection(around)
+    glaciers = without_hairlines(outline, grid.cell_size)
     if glaciers.is_empty:
         return model
     top = surface.at(picks.x, picks.y) if surface else np.full(len(picks), np.nan)
@@ -88,15 +91,17 @@ def with_ice_extent(model: FittedModel, progress: Progress) -> FittedModel:
                 )
             )
             glaciers = valid_area(glaciers.difference(water))
-    outline = valid_area(unary_union([glaciers, *open_ground]))
+    outline = valid_area(unary_union([glaciers, *open_ground])) if open_ground else glaciers
     return replace(model, case=replace(model.case, outline=outline), glaciers=glaciers, water=water)
 
 
-def _warn_of_cut(model: FittedModel, progress: Progress) -> None:
+def _warn_of_cut(outline: BaseGeometry, model: FittedModel, progress: Progress) -> None:
     west, east, south, north = model.grid.extent
-    glaciers = unary_union(surveyed_glaciers(model.case.outline, model.picks, model.grid.cell_size))
-    lost = glaciers.difference(box(west, south, east, north)).area
-    if lost > _NEGLIGIBLE_SHARE * glaciers.area and model.grid.whole is None:
+    frame = box(west, south, east, north)
+    if model.grid.whole is not None or frame.covers(outline.envelope):
+        return
+    glaciers = unary_union(surveyed_glaciers(outline, model.picks, model.grid.cell_size))
+    if (lost := glaciers.difference(frame).area) > _NEGLIGIBLE_SHARE * glaciers.area:
         west, south, east, north = glaciers.buffer(model.grid.cell_size, 1).bounds
         text = (
             f"The grid cuts off {100 * lost / glaciers.area:.0f} % of the surveyed glaciers, "

@@ -48,7 +48,8 @@ def drainage_stage(
 def _gauge(gridded: GriddedModel, surface: Array, top: Array | None) -> PondingGauge:
     picks = gridded.picks.means.cells
     rock = np.setdiff1d(gridded.picks.measured.data.cells, picks, assume_unique=True)
-    return PondingGauge(picks, rock, surface if top is None else top - surface, _spacing(gridded))
+    bed = surface if top is None else top - surface
+    return PondingGauge(picks, rock, bed, _spacing(gridded), gridded.model.settings.threads)
 
 
 def _ice_surface(gridded: GriddedModel) -> Array | None:

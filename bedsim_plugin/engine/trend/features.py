@@ -12,7 +12,7 @@ from ..core.errors import BedSimError
 from ..core.operators import Smoother, filled_smoothly
 from ..core.rasters import Sampled, filled_from_nearest
 from .ice import Ice, Samples
-from .undulations import undulations
+from .undulations import Octaves, as_relief
 
 _LEAST_THICKNESS = 1.0
 # Shares of a block's side. The thickness that scales the undulations must be too smooth to give
@@ -47,9 +47,14 @@ class Candidate(NamedTuple):
 
 
 def candidate_features(
-    ice: Ice, samples: Samples, sources: Sources, first: FirstTrend, side: float
+    ice: Ice,
+    samples: Samples,
+    sources: Sources,
+    first: FirstTrend,
+    octaves: Octaves,
+    side: float,
 ) -> Iterator[Candidate]:
-    """`side` is that of the blocks left out, in cells."""
+    """`octaves` are the surface's undulations. `side` is that of the blocks left out, in cells."""
     shape, thickness, has_margin = ice.nodes.shape, first.thickness, first.thickness is not None
 
     def on_ice(values: Array) -> Array:
@@ -73,7 +78,7 @@ def candidate_features(
             if thickness is not None:
                 usual = samples.smoothed(samples.read(thickness), shape, width)
                 expected *= thickness / np.maximum(usual, _LEAST_THICKNESS)
-            features += undulations(ice, samples.usual_thickness, expected)
+            features += as_relief(octaves, expected * ice.known, samples.usual_thickness)
             if first.base is not sources.surface:
                 features.append(on_ice(ice.surface))
         of_margin = []

@@ -14,6 +14,7 @@ import numpy as np
 from ..core.arrays import Array, smooth_step
 from ..core.lattice import Lattice
 from ..core.progress import Progress
+from ..core.threads import meanwhile
 from ..holdout.gains import Gain
 from ..survey.tracks import Tracks
 from .block_trial import BlockTrial, block_trial, trial_squares
@@ -23,6 +24,7 @@ from .margin import Margin
 from .regression import regress
 from .thickness import ThicknessFit
 from .trend import GlacierSize, Trend, TrendError
+from .undulations import Octaves, undulations
 
 
 class TrendFit(NamedTuple):
@@ -45,16 +47,22 @@ def fit_ice_trend(
             )
         return TrendFit(None, (), None)
     squares = trial_squares(samples, ice)
-    trial = block_trial(samples, squares, nodes.cell_size, threads, progress)
     margin = glacier = None
-    if not ice.covered.all() and np.isfinite(samples.thickness).all():
-        margin = Margin.of(ice, samples.usual_thickness)
-        glacier = ThicknessFit(ice, margin, samples)
-        _tell_remote_ice(glacier, ice, progress)
+
+    def trial_and_undulations() -> tuple[BlockTrial | None, Octaves]:
+        trial = block_trial(samples, squares, nodes.cell_size, threads, progress)
+        return trial, undulations(ice, samples.usual_thickness) if sources.surface else []
+
+    with meanwhile(trial_and_undulations, threads) as finished:
+        if not ice.covered.all() and np.isfinite(samples.thickness).all():
+            margin = Margin.of(ice, samples.usual_thickness)
+            glacier = ThicknessFit(ice, margin, samples)
+            _tell_remote_ice(glacier, ice, progress)
+        trial, octaves = finished()
     first = _first_trend(tracks, ice, samples, sources, glacier)
     progress.advance(0.3, "Fitting the trend")
     side = squares.side / nodes.cell_size
-    candidates = candidate_features(ice, samples, sources, first, side)
+    candidates = candidate_features(ice, samples, sources, first, octaves, side)
     added, variance, gains, trial = regress(candidates, samples, trial, first, ice, progress)
     if added is None and glacier is None:
         return TrendFit(None, gains, trial)

@@ -18,7 +18,7 @@ def relative_flux(surface: Array, glaciers: Array) -> Array:
     cells = np.flatnonzero(glaciers)
     # From the top of each glacier down, with the cells of one contour together.
     heights, own = np.round(surface.take(cells), 1).astype(float), glaciers.take(cells)
-    order = np.lexsort((-heights, own))
+    order = np.argsort(own * (np.ptp(heights) + 1) - heights)
     cells, heights, own = cells[order], heights[order], own[order]
     balance = heights - (np.bincount(own, heights) / np.maximum(np.bincount(own), 1))[own]
     contour = (

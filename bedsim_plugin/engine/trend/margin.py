@@ -61,14 +61,14 @@ class Margin:
         half_width = float(np.minimum(inwards[ice.mapped], reach).mean())
         psi = _screened_poisson(ice.covered, inwards, reach)
         nearness = smooth_step((_INLAND - psi) / _INLAND_FADE) * ice.covered
-        weights = np.maximum(ice.interior, _EDGE_WEIGHT * ice.covered)
-        down, across = Smoother(weights, *ice.gradient)(_SLOPE_WIDTH * half_width)
+        slopes = Smoother(np.maximum(ice.interior, _EDGE_WEIGHT * ice.covered), *ice.gradient)
+        down, across = slopes(_SLOPE_WIDTH * half_width)
         slope = np.hypot(down, across) + _FLAT_SLOPE
         glaciers = ndimage.label(ice.covered, EIGHT_NEIGHBOURS)[0]
 
         log_psi, log_slope = np.log(np.maximum(psi, _LEAST_PSI)), np.log(slope)
         of_flow = _FLUX_POWER * np.log(relative_flux(ice.surface, glaciers))
-        down, across = Smoother(weights, *ice.gradient)(_CONVERGENCE_WIDTH * half_width)
+        down, across = slopes(_CONVERGENCE_WIDTH * half_width)
         steep = np.hypot(down, across) + _FLAT_SLOPE
         gathering = convergence(down / steep, across / steep, half_width)
         of_flow += _CONVERGENCE_WEIGHT * gathering
@@ -93,19 +93,19 @@ def _screened_poisson(covered: Array, inwards: Array, reach: float) -> Array:
         ) + sparse.identity(count)
         psi[coarse] = np.round(factorized(matrix)(np.ones(count)), 6)
     if factor > 1:
-        psi = refined(psi, np.ones(coarse.shape, bool), factor, covered.shape)
+        (psi,) = refined([psi], np.ones(coarse.shape, bool), factor, covered.shape)
         # Coarse cells blur the margin and lose narrow branches, so the fine ones have a say.
         narrow = -np.expm1(-(inwards**2) / (2 * reach**2))
         psi = np.clip(psi, narrow, -np.expm1(-inwards / reach))
     return np.clip(psi, _LEAST_PSI, 1) * covered
 
 
-def refined(values: Array, known: Array, factor: int, shape: tuple[int, ...]) -> Array:
+def refined(layers: list[Array], known: Array, factor: int, shape: tuple[int, ...]) -> list[Array]:
     """Coarse cells spread smoothly over the fine ones that they were made of."""
     if factor == 1:
-        return values
-    weights, fine = (
+        return layers
+    weights, *fine = (
         part.repeat(factor, axis=0).repeat(factor, axis=1)[: shape[0], : shape[1]]
-        for part in (known, values)
+        for part in (known, *layers)
     )
-    return Smoother(weights, fine)(0.6 * factor)[0]
+    return Smoother(weights, *fine)(0.6 * factor)

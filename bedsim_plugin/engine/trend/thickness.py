@@ -80,7 +80,7 @@ class ThicknessFit:
             # Past a front or a clipped edge the formula has no ice to go by, so the bed carries on.
             at_edge = filled_from_nearest(np.where(ice.mapped, self.thickness, np.nan))
             self.thickness[beyond] = at_edge[beyond]
-        unpinned = margin.nearness * (features - [self._on_ice(one) for one in kriged])
+        unpinned = margin.nearness * (features - self._on_ice(kriged))
         self.modes = np.einsum("fm,frc->mrc", root, unpinned).astype(np.float32)
         self.length = _REACH * margin.half_width
         self.distances = samples.distances(formula.shape)
@@ -97,7 +97,7 @@ class ThicknessFit:
 
         The spline alone would take the margin for a measurement that the regression is right there.
         """
-        return self._margin.nearness * self._on_ice(self._kriged(self._in_nodes(residuals)))
+        return self._margin.nearness * self._on_ice([self._kriged(self._in_nodes(residuals))])[0]
 
     def _set_up_departures(self) -> float:
         """The variance of a field with this stiffness. The margin mirrors it, and so doubles it."""
@@ -124,7 +124,7 @@ class ThicknessFit:
     def _kriged(self, means: Array) -> Array:
         return np.round(self._solve(self._weights * means), 5)
 
-    def _on_ice(self, values: Array) -> Array:
-        coarse = np.zeros(self._covered.shape)
-        coarse[self._covered] = values
-        return self._scale * refined(coarse, self._covered, self._factor, self._scale.shape)
+    def _on_ice(self, layers: list[Array]) -> Array:
+        coarse = np.zeros((len(layers), *self._covered.shape), np.float32)
+        coarse[:, self._covered] = layers
+        return self._scale * refined(list(coarse), self._covered, self._factor, self._scale.shape)

@@ -7,14 +7,13 @@ and on the sliding, which are left to the regression: each octave offers it four
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ..core.arrays import Array
 from ..core.operators import Smoother, filled_smoothly
 from .ice import Ice
 
+Octaves = list[list[Array]]
 # Gaussian widths, in ice thicknesses. Ice passes on little of the relief below its own thickness.
 _WIDTHS = 2.0 ** np.arange(-2, 4)
 _NARROWEST_CELLS = 0.7
@@ -25,15 +24,14 @@ _FLAT = 0.1
 _LEAST_SLOPE = 1e-5
 
 
-def undulations(ice: Ice, usual_thickness: float, thickness: Array) -> Iterator[Array]:
-    """Band-passed maps of the surface, and of its downhill slope, steepness and curvature.
+def undulations(ice: Ice, usual_thickness: float) -> Octaves:
+    """For each octave, the band-passed surface, and its downhill slope, steepness and curvature.
 
-    The last three are relative to the mean slope and scaled by the expected `thickness`, since a
-    steady flux ties a relative change of slope to a relative change of thickness.
+    The last three are relative to the mean slope.
     """
     widths = _WIDTHS * max(usual_thickness / ice.nodes.cell_size, _NARROWEST_CELLS / _WIDTHS[0])
     if not ice.interior.any():
-        return
+        return []
     slopes = Smoother(ice.interior, *ice.gradient, np.hypot(*ice.gradient))
     down, across, _ = slopes(widths[_DIRECTION_OCTAVE])
     usual = slopes(widths[_STEEPNESS_OCTAVE])[2]
@@ -42,23 +40,34 @@ def undulations(ice: Ice, usual_thickness: float, thickness: Array) -> Iterator[
     length = np.hypot(down, across) + _FLAT * typical
     uphill = down / length, across / length
     heights = Smoother(np.ones(usual.shape), _ice_alone(ice))
-    size = thickness * ice.known
-    taper = np.minimum(size / usual_thickness, 1)
 
     def maps(width: float) -> list[Array]:
         down, across, steepness = slopes(width)
         return [
-            taper * heights(width)[0],
-            size * (down * uphill[0] + across * uphill[1]) / usual,
-            size * np.log1p(np.maximum(steepness / typical, 0)),
-            size * (np.gradient(down, axis=0) + np.gradient(across, axis=1)) / usual,
+            heights(width)[0],
+            (down * uphill[0] + across * uphill[1]) / usual,
+            np.log1p(np.maximum(steepness / typical, 0)),
+            (np.gradient(down, axis=0) + np.gradient(across, axis=1)) / usual,
         ]
 
-    finer = maps(_NARROWEST_CELLS / 2)
-    for width in widths:
-        coarser = maps(width)
-        yield from map(np.subtract, finer, coarser)
+    octaves, finer = [], maps(_NARROWEST_CELLS / 2)
+    for coarser in map(maps, widths):
+        octaves.append([np.subtract(one, other, out=one) for one, other in zip(finer, coarser)])
         finer = coarser
+    return octaves
+
+
+def as_relief(octaves: Octaves, thickness: Array, usual_thickness: float) -> list[Array]:
+    """Their maps, scaled in place by the expected `thickness`.
+
+    A steady flux ties a relative change of slope to a relative change of thickness.
+    """
+    taper = np.minimum(thickness / usual_thickness, 1)
+    for heights, *relative in octaves:
+        heights *= taper
+        for part in relative:
+            part *= thickness
+    return [part for octave in octaves for part in octave]
 
 
 def _ice_alone(ice: Ice) -> Array:

@@ -17,6 +17,7 @@ from scipy import ndimage
 
 from ..core.arrays import EIGHT_NEIGHBOURS, Array
 from ..core.notices import Notice, Remedy
+from ..core.threads import map_in_order
 from .basins import borders
 from .forest import lowest_passes, spill_levels
 
@@ -76,13 +77,17 @@ class PondingGauge:
     Cells of bare `rock` are known too, and hold water in as the lines do.
     """
 
-    def __init__(self, picks: Array, rock: Array, bed: Array, spacing: float) -> None:
+    def __init__(
+        self, picks: Array, rock: Array, bed: Array, spacing: float, threads: int = 1
+    ) -> None:
         filled, shift = np.isfinite(bed), round(spacing / 2)
         rows, columns = (axis + shift for axis in np.divmod(picks, bed.shape[1]))
         moved = (picks + shift * (bed.shape[1] + 1))[
             (rows < bed.shape[0]) & (columns < bed.shape[1])
         ]
-        self._lines, self._moved = (_Meshes(own, rock, filled, spacing) for own in (picks, moved))
+        self._lines, self._moved = map_in_order(
+            lambda own: _Meshes(own, rock, filled, spacing), (picks, moved), threads
+        )
         self._bed, self._meshes = bed, min(self._lines.closed_by_picks, self._moved.closed_by_picks)
         self.can_tell = self._meshes >= _FEWEST_MESHES
         self.of_picks = self._lines.ponding(bed) if self.can_tell else np.nan

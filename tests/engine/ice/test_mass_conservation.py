@@ -149,7 +149,7 @@ def test_tiles_agree_with_the_whole():
         ({"velocity": (NORTH, EAST)}, "swapped|turned"),
         ({"velocity": (EAST / 3e7, NORTH / 3e7)}, "unit is likely wrong"),
         ({"velocity_unit": "m/d"}, "unit is likely wrong"),
-        ({"velocity": (EAST * np.nan, NORTH)}, "has no value"),
+        ({"velocity": (EAST * np.nan, NORTH)}, "no moving ice"),
         ({"mass_balance": X * np.nan}, "no value on the ice"),
         ({"mass_balance": 0 * X + 300}, "millimetres of water"),
         ({"mass_conservation": "no"}, "True or False"),
