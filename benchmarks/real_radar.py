@@ -27,8 +27,8 @@ def score(site: str, flags: str = "") -> dict[str, float]:
     )
 
 
-def gmt_error(site: str) -> float:
-    """On the same folds and cells."""
+def smooth_errors(site: str) -> list[float]:
+    """The rmse of GMT's surface and of BedSim's smooth one, on the same folds and cells."""
     folder = SHARED / "data" / "sites" / site
     facts = json.loads((folder / "site.json").read_text())
     picks = np.genfromtxt(folder / "picks.csv", delimiter=",", names=True)
@@ -45,16 +45,20 @@ def gmt_error(site: str) -> float:
     table, errors = np.column_stack([picks["x"], picks["y"], picks["bed"]]), []
     for out in (fold == number for number in range(4)):
         with tempfile.TemporaryDirectory() as scratch:
-            surface = gmt_surface(table[~out], grid, Path(scratch))
-        errors.append(surface[row[out], column[out]] - picks["bed"][out])
-    return float(np.sqrt(np.mean(np.concatenate(errors) ** 2)))
+            theirs = gmt_surface(table[~out], grid, Path(scratch))
+        flights = picks["track"][~out] if "track" in picks.dtype.names else None
+        tracks = bedsim.Tracks.from_picks(*table[~out].T, flights, facts["crs"])
+        given = {"extent": own.extent, "cell_size": own.cell_size, "max_distance": 0}
+        ours = bedsim.interpolate(tracks, **given).values
+        errors.append([one[row[out], column[out]] - picks["bed"][out] for one in (theirs, ours)])
+    return np.sqrt(np.mean(np.hstack(errors) ** 2, axis=1)).tolist()
 
 
 if __name__ == "__main__":
     require(TOOL)
-    table_row("Site", "GMT's rmse", *SCORES, header=True)
+    table_row("Site", "Surfaces' rmse: GMT, ours", *SCORES, header=True)
     for name in sys.argv[1:] or SITES:
-        runs = [(name, f"{gmt_error(name):.0f}", "")]
+        runs = [(name, "{:.0f}, {:.0f}".format(*smooth_errors(name)), "")]
         runs += [("with `--error-from crossovers`", "", "--error-from crossovers")] * (
             name in WITH_FLIGHTS
         )

@@ -28,7 +28,7 @@ from .stage import FREE_IN_SPACINGS, Member, Stage
 
 _PRESENCE_STREAM = 40
 # The picks are a fair sample of the bed over about so many line spacings.
-_SAMPLE_IN_SPACINGS = 1.1
+_SAMPLE_IN_SPACINGS = 1.5
 # Without the valleys the spline would run otherwise even far away, but no crossing shows that.
 _FADE_IN_SPACINGS = 3
 # The ground of one channel passes into that of the next over this share of the line spacing.
