@@ -10,7 +10,7 @@ from matplotlib.colors import Normalize, to_rgba_array
 from matplotlib.figure import Figure
 from scipy import ndimage
 
-from ..engine.core.arrays import Array
+from ..engine.core.arrays import Array, significant
 from ..engine.core.grid import Grid
 from ..engine.method.workings import Workings
 from ..engine.survey.provinces import Provinces
@@ -67,7 +67,7 @@ def shaded_beds(workings: Workings, found: Diagnostics) -> tuple[Figure, float]:
     figure, panels = maps.map_panels(grid, 2, key_each=False)
     steepness = np.hypot(*maps.slopes(grid, found.first))[np.isfinite(maps.thinned(found.first))]
     rms = np.sqrt(np.sum(steepness**2) / max(len(steepness), 1))
-    exaggeration = float(f"{_SHADED_SLOPE / max(rms, 1e-3):.1g}")
+    exaggeration = significant(_SHADED_SLOPE / max(rms, 1e-3), 1)
     for axes, title, bed in zip(
         panels, ("Smooth surface", _first(workings)), (found.smooth, found.first)
     ):

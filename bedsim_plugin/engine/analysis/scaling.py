@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.arrays import Array
+from ..core.arrays import Array, in_figures
 from ..core.errors import BedSimError
 from ..core.options import Options, like, option, refuse_unknown, takes_options
 from ..core.progress import UNHEARD, Progress
@@ -198,7 +198,7 @@ class Scaling:
 
 
 def _span(fit: MomentFit | Spectrum) -> str:
-    return f"{float(f'{fit.shortest:.3g}'):,.10g} to {float(f'{fit.longest:.3g}'):,.10g} m"
+    return f"{in_figures(fit.shortest, 3)} to {in_figures(fit.longest, 3)} m"
 
 
 @takes_options(AnalysisOptions)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ..core.arrays import Array
+from ..core.arrays import Array, in_figures
 from ..core.errors import BedSimError
 from ..core.flotation import floating_thickness, thickness_above_flotation
 from ..core.grid import Grid
@@ -55,8 +55,8 @@ class IceVolume:
 
         if np.isnan(self.volume).any():
             return f"Ice in {self.name}: unknown."
-        area = float(f"{self.area / 1e6:.4g}")
-        text = f"Ice in {self.name}: {told(self.volume)} on {area:,.10g} km²"
+        area = in_figures(self.area / 1e6, 4)
+        text = f"Ice in {self.name}: {told(self.volume)} on {area} km²"
         if (self.above_flotation < self.volume).any():
             text += f", of which {told(self.above_flotation)} above flotation"
         return f"{text}."

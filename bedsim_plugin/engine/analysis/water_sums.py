@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
-from ..core.arrays import EIGHT_NEIGHBOURS, Array
+from ..core.arrays import EIGHT_NEIGHBOURS, Array, in_figures, significant
 from ..core.grid import Grid
 from ..core.intervals import quantiles
 from ..core.progress import Progress
@@ -72,7 +72,8 @@ class Water:
 
         def told(values: Array, unit: str, most: float = np.inf) -> str:
             low, high = quantiles(values, [5, 95], 0, most)
-            return f"{values.mean():,.4g}{unit} (90 %: {low:,.4g} to {high:,.4g})"
+            mean, low, high = (in_figures(one, 4) for one in (values.mean(), low, high))
+            return f"{mean}{unit} (90 %: {low} to {high})"
 
         lakes = [
             f"Lakes in {one.name}: {told(one.volume / 1e9, ' km³')} "
@@ -109,7 +110,7 @@ class WaterSums:
     def add(self, routed: RoutedBed) -> None:
         filled, wet = np.isfinite(routed.depth), routed.depth > 0
         whole = self._areas[filled].sum()
-        self.route_area = self.route_area or float(f"{_ROUTE_SHARE * whole:.2g}")
+        self.route_area = self.route_area or significant(_ROUTE_SHARE * whole, 2)
         self._empty |= ~filled
         marks = wet, routed.upstream >= self.route_area, *routed.through
         for counts, marked in zip(self._counts, marks):

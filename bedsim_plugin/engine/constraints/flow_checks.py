@@ -7,6 +7,7 @@ import unicodedata
 
 import numpy as np
 
+from ..core.arrays import in_figures
 from ..core.errors import BedSimError
 from ..core.flotation import ICE_DENSITY
 from ..core.operators import Smoother
@@ -60,8 +61,8 @@ def check_flow(flow: Flow, sources: FlowSources) -> None:
     speed = np.hypot(flow.down, flow.across)[flow.known]
     if (fast := np.percentile(speed, 99)) > _FASTEST or speed.max() < _STILL:
         raise BedSimError(
-            f"The ice velocity {name} reaches {fast:,.3g} m/a, which no glacier has. Its unit is "
-            "likely wrong: set the velocity unit, or correct the one that the file declares."
+            f"The ice velocity {name} reaches {in_figures(fast, 3)} m/a, which no glacier has. "
+            "Its unit is likely wrong: set the velocity unit, or correct that in the file."
         )
     if sources.balance:
         if np.isnan(sources.balance.on(flow.nodes)[flow.known]).all():

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ..core.arrays import Array
+from ..core.arrays import Array, significant
 from ..core.operators import factorized
 from ..core.progress import Progress
 from ..holdout.squares import Squares
@@ -69,7 +69,7 @@ def try_flow(
     prior, posterior, response = sums / count
     ratio = round(float(np.sqrt(after / max(before, 1e-9))), 3)
     noise = np.sqrt(max(after - before * posterior / prior, 0) / max(response, 1e-9))
-    return FlowTrial(ratio, float(f"{noise:.3g}"), round(float(before**0.5), 2))
+    return FlowTrial(ratio, significant(noise, 3), round(float(before**0.5), 2))
 
 
 def _fold(

@@ -123,3 +123,13 @@ def smooth_step(share: Array) -> Array:
     """0 up to 0 and 1 from 1 on, with no kink at either."""
     share = np.clip(share, 0, 1)
     return share * share * (3 - 2 * share)
+
+
+def significant(value: float, digits: int) -> float:
+    """Rounded to so many significant digits."""
+    return float(f"{value:.{digits}g}")
+
+
+def in_figures(value: float, digits: int) -> str:
+    """The same for a reader: 12,300 and not 1.23e+04."""
+    return f"{significant(value, digits):,.12g}"

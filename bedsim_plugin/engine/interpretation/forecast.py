@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from shapely.geometry.base import BaseGeometry
 
+from ..core.arrays import significant
 from ..core.grid import Grid
 from ..core.limits import memory_for_cells
 from ..method.defaults import choose_grid, survey_settings
@@ -25,7 +26,7 @@ class Forecast:
     seconds: float
 
     def describe(self) -> str:
-        grid, seconds = self.grid, float(f"{self.seconds:.1g}")
+        grid, seconds = self.grid, significant(self.seconds, 1)
         time = f"{seconds:.0f} s" if seconds < 100 else f"{self.seconds / 60:,.0f} min"
         return (
             f"{grid.columns:,} x {grid.rows:,} cells of {grid.cell_size:g} m: about {time}, "

@@ -14,7 +14,7 @@ from shapely.geometry import LineString
 from ..channels.channel import Channel
 from ..channels.crossings import find_crossings
 from ..channels.polyline import Polyline, arc_lengths
-from ..core.arrays import Array
+from ..core.arrays import Array, significant
 from ..core.errors import BedSimError
 from ..survey.tracks import Tracks
 from .routing import through_low_points
@@ -240,7 +240,7 @@ def position_error(crossings: Array) -> float:
         len(squares) + _PRIOR_CROSSINGS
     )
     span = np.abs(steps).mean()
-    return float(f"{np.sqrt(share) * span:.2g}")
+    return significant(np.sqrt(share) * span, 2)
 
 
 def with_crossed_tracks(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ..core.arrays import Array
+from ..core.arrays import Array, significant
 from ..core.errors import BedSimError
 from ..core.grid import Grid
 from ..core.progress import UNHEARD
@@ -138,7 +138,7 @@ def _completed(chosen: dict[str, Any], cell: float, spacing: float, widest_gap: 
     }
     defaults: dict[str, Any] = {
         # Rounded, so that typing in what was printed repeats the run.
-        **{name: float(f"{value:.3g}") for name, value in scaled.items()},
+        **{name: significant(value, 3) for name, value in scaled.items()},
         "preset": "default",
         "cell_size": cell,
         "high_pass": round(4 * cell, 3),

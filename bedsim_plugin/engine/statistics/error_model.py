@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core import kriging
-from ..core.arrays import Array, product
+from ..core.arrays import Array, product, significant
 from ..core.bilinear import bilinear_matrix
 from ..core.progress import Progress
 from ..core.settings import Settings
@@ -58,7 +58,7 @@ class TwoScales:
             / self.cell
         )
         self.coarse = second_difference_gains(lag)
-        self.long_range = float(f"{_LONG_RANGE_IN_SPACINGS * spacing:.3g}")
+        self.long_range = significant(_LONG_RANGE_IN_SPACINGS * spacing, 3)
         self.lengths = (
             max(4 * self.cell, profiles.step),
             _LONGEST_IN_SPACINGS * max(spacing, 6 * profiles.step),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
-from ..core.arrays import Array
+from ..core.arrays import Array, significant
 
 # Terrain is smoother at short wavelengths than at long ones, and there nu is near this.
 _FINE_NU = 1.3
@@ -54,7 +54,7 @@ def invert(
         bounds=(lower, upper),
     )
     # Further digits mean nothing, and would differ from one BLAS to another.
-    height, length, nu = (float(f"{value:.3g}") for value in np.exp(result.x))
+    height, length, nu = (significant(value, 3) for value in np.exp(result.x))
     response = np.linalg.pinv(result.jac)[:, :-1] * weights
     covariance = response @ data_covariance(height, length, nu) @ response.T
     # Rounding can leave the variance of an exactly known parameter just under zero.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..core.arrays import significant
 from ..core.progress import UNHEARD
 from ..core.settings import Settings
 from ..holdout.profiles import hold_out_samples, independent_errors, spline_errors
@@ -36,7 +37,7 @@ def fit_tension(residuals: Tracks, error: PickError, settings: Settings) -> floa
         return settings.tension
     # Finer samples would add nothing but time.
     profiles = resample(residuals, Provinces(), max(cell, spacing / 24), error)
-    return float(f"{tension_for(_best_length(profiles, settings.threads), cell):.3g}")
+    return significant(tension_for(_best_length(profiles, settings.threads), cell), 3)
 
 
 def _best_length(profiles: Profiles, threads: int) -> float:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from ..core.arrays import Array
+from ..core.arrays import Array, significant
 from ..core.grid import Grid
 from ..core.notices import Notice, Remedy
 from ..core.progress import Progress
@@ -109,7 +109,7 @@ def _tell_error(error: PickError, tracks: Tracks, settings: Settings, progress: 
         return
     text, cure = (
         f"The picks have a noise of {error.noise:,.1f} m",
-        Remedy("measurement_error", float(f"{size:.2g}")),
+        Remedy("measurement_error", significant(size, 2)),
     )
     if error.comparisons:
         text = (

@@ -120,7 +120,7 @@ class Tiles:
                     cache.forget(key)
 
     def beds(self, keys: Sequence[FieldKey], progress: Progress) -> Generator[Array, None, None]:
-        """CoarseSolution beds, in memory."""
+        """Whole beds, in memory."""
         shape, every = self.model.grid.shape, range(len(self.layout))
         size = int(np.clip(_BYTES_AT_ONCE // (4 * shape[0] * shape[1]), 1, _MEMBERS_AT_ONCE))
         for first in range(0, len(keys), size):

@@ -14,7 +14,7 @@ from ..core.arrays import Array
 from ..core.bilinear import bilinear
 from ..core.grid import Grid
 from ..core.operators import Smoother, coarsening, filled_smoothly
-from ..core.rasters import Sampled
+from ..core.rasters import Sampled, filled_from_nearest
 from ..survey.cells import block_means
 from ..survey.outlines import ice_cells
 from ..survey.provinces import cells_covered
@@ -75,6 +75,12 @@ class Ice:
         if glaciers is not None and (within := covered & cells_covered(glaciers, nodes)).any():
             mapped = within
         return cls(nodes, heights, known, covered, mapped)
+
+    def carried_on(self, values: Array) -> Array:
+        """Past a front or a clipped edge there is no ice to go by, so the last values hold."""
+        if not (beyond := self.covered & ~self.mapped).any():
+            return values
+        return np.where(beyond, filled_from_nearest(np.where(self.mapped, values, np.nan)), values)
 
     @cached_property
     def interior(self) -> Array:

@@ -74,7 +74,7 @@ class Margin:
         of_flow += _CONVERGENCE_WEIGHT * gathering
         of_flow -= of_flow[ice.mapped].mean()
         logs = _WIDTH_POWER * log_psi + _SLOPE_POWER * log_slope + nearness * of_flow
-        shape = np.exp(logs) * ice.covered
+        shape = ice.carried_on(np.exp(logs)) * ice.covered
         maps = np.array(
             [shape / shape[ice.mapped].mean(), nearness, log_psi, log_slope], np.float32
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.arrays import Array, product
+from ..core.arrays import Array, product, significant
 
 # Penalties tried, for features of unit mean square. The strongest comes first, and wins a tie.
 _PENALTIES = 10.0 ** np.arange(1, -4.1, -0.5)
@@ -55,7 +55,7 @@ class RidgeRegression:
         squares, crosses = self._sums(self._features, np.ones(len(self._misses), bool))
         fit = np.linalg.solve(squares + np.diag(self._penalties), crosses) / self._sizes
         # Rounded, since the last digits would differ from one LAPACK to another.
-        return np.array([float(f"{value:.4g}") for value in fit])
+        return np.array([significant(value, 4) for value in fit])
 
     def _sums(self, features: Array, rows: Array) -> tuple[Array, Array]:
         own = features[rows]

@@ -13,7 +13,6 @@ from scipy import sparse
 
 from ..core.arrays import Array, product, smooth_step
 from ..core.operators import coarsened, coarsening, factorized, laplacian
-from ..core.rasters import filled_from_nearest
 from .ice import Ice, Samples
 from .margin import MOST_UNKNOWNS, Margin, refined
 
@@ -60,6 +59,7 @@ class ThicknessFit:
             margin.convergence,
             ice.surface / max(heights.std(), 1),
         ):
+            term = ice.carried_on(term)
             term = term - np.average(term, weights=margin.shape)
             terms.append(_WIDEST_TERM * np.tanh(term / _WIDEST_TERM))
         features = formula * np.array(terms)
@@ -76,10 +76,6 @@ class ThicknessFit:
 
         fitted = formula + np.einsum("f,frc->rc", coefficients, features)
         self.thickness = np.maximum(fitted, _LEAST_SHARE * formula).astype(np.float32)
-        if (beyond := ice.covered & ~ice.mapped).any():
-            # Past a front or a clipped edge the formula has no ice to go by, so the bed carries on.
-            at_edge = filled_from_nearest(np.where(ice.mapped, self.thickness, np.nan))
-            self.thickness[beyond] = at_edge[beyond]
         unpinned = margin.nearness * (features - self._on_ice(kriged))
         self.modes = np.einsum("fm,frc->mrc", root, unpinned).astype(np.float32)
         self.length = _REACH * margin.half_width

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..analysis.samples import lags_up_to
-from ..core.arrays import Array
+from ..core.arrays import Array, significant
 from ..core.errors import BedSimError
 from ..core.grid import Grid
 from ..core.options import Options, option
@@ -224,7 +224,7 @@ def validate(
     if grid.shape != whole.shape:
         progress.info(f"The scores are those of {describe_sample(grid, whole)}.")
     if options.leave_out == "blocks" and not options.block_size:
-        size = float(f"{_BLOCK_IN_SPACINGS * tracks.line_spacing:.3g}")
+        size = significant(_BLOCK_IN_SPACINGS * tracks.line_spacing, 3)
         options = replace(options, block_size=size)
     on_grid = grid.cell_of(tracks.x, tracks.y) >= 0
     group = group_picks(tracks, options.leave_out, options.block_size or 0)

@@ -11,7 +11,7 @@ from shapely.geometry import MultiPolygon
 from shapely.geometry.base import BaseGeometry
 
 from ...engine.analysis.volumes import IceVolume
-from ...engine.core.arrays import Array
+from ...engine.core.arrays import Array, significant
 from ...engine.core.bilinear import bilinear
 from ...engine.core.errors import BedSimError
 from ...engine.core.grid import Grid
@@ -73,7 +73,7 @@ def figures_of(
 ) -> list[float | None]:
     """The values of `figure_fields`, for a quantity that is never negative."""
     found = [members.mean(), members.std(ddof=1), *quantiles(members, percents, 0, most, method)]
-    return [float(f"{value:.7g}") if np.isfinite(value) else None for value in found]
+    return [significant(value, 7) if np.isfinite(value) else None for value in found]
 
 
 def cell_areas(grid: Grid) -> Array | float:

@@ -10,7 +10,7 @@ import numpy as np
 from osgeo import gdal
 
 from ...engine.analysis.model_geometry import Flotation, ModelGeometry
-from ...engine.core.arrays import Array
+from ...engine.core.arrays import Array, in_figures
 from ...engine.core.errors import BedSimError
 from ...engine.core.options import refuse_unknown, takes_options
 from ...engine.core.progress import UNHEARD, Progress
@@ -172,6 +172,6 @@ class _Summary:
             km3 = abs(raster.placement[1] * raster.placement[5]) / 1e9
             volumes = km3 * np.array(self._thickness_sums)
             progress.info(
-                f"The files hold {volumes.mean():,.4g} km³ of ice on the map, from "
-                f"{volumes.min():,.4g} to {volumes.max():,.4g}."
+                f"The files hold {in_figures(volumes.mean(), 4)} km³ of ice on the map, from "
+                f"{in_figures(volumes.min(), 4)} to {in_figures(volumes.max(), 4)}."
             )
