@@ -13,6 +13,7 @@ from ..core.arrays import Array
 from .stage import Member, Stage
 
 # Lines cover little of a bed, whose true extremes pass theirs by about this share of their range.
+_WIDTH_IN_THICKNESSES = 0.5
 _WIDTH_IN_RANGES = 0.1
 
 
@@ -26,10 +27,11 @@ class Extremes(Stage):
         background: Array | None,
         surface: Array,
         held: Array,
-        least_width: float,
+        thickness: Array | float,
     ) -> None:
         level = np.float32(0) if background is None else background
-        self._width = np.float32(max(_WIDTH_IN_RANGES * (high - low), least_width))
+        width = np.maximum(_WIDTH_IN_RANGES * (high - low), _WIDTH_IN_THICKNESSES * thickness)
+        self._width = np.broadcast_to(width.astype(np.float32), surface.shape)
         self._floor = np.minimum(surface - self._width, level + np.float32(low))
         self._ceiling = np.maximum(surface + self._width, level + np.float32(high))
         self._floor.put(held, -np.inf)
@@ -39,5 +41,6 @@ class Extremes(Stage):
         for sign, limit, beyond in (1, self._ceiling, np.greater), (-1, self._floor, np.less):
             cells = np.flatnonzero(beyond(bed, limit))
             excess = sign * (bed.take(cells) - limit.take(cells))
-            bed.put(cells, limit.take(cells) + sign * self._width * np.log1p(excess / self._width))
+            width = self._width.flat[cells]
+            bed.put(cells, limit.take(cells) + sign * width * np.log1p(excess / width))
         return bed

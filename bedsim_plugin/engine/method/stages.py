@@ -63,8 +63,8 @@ def _extremes(
         return None
     background = gridded.picks.measured.trend if model.trend is model.case.background else None
     # A few profiles of a glacier say little of its range, but its thickness does.
-    size = model.trend.size if isinstance(model.trend, Trend) else None
-    return Extremes(lowest, highest, background, surface, held, size.thickness if size else 0)
+    thickness = model.trend.thickness_on(model.grid) if isinstance(model.trend, Trend) else 0
+    return Extremes(lowest, highest, background, surface, held, thickness)
 
 
 def _bounds(gridded: GriddedModel, surface: Array, held: Array, progress: Progress) -> Stage | None:

@@ -109,6 +109,12 @@ class Trend:
         """The part that a few coefficients make, which is no better on the lines than off them."""
         return replace(self, departures=None)
 
+    def thickness_on(self, grid: Grid) -> Array | float:
+        """That of a glacier, but at least its usual one. Ice without a margin gives 0."""
+        if not (self.size and self.error and self.error.thickness):
+            return 0
+        return np.fmax(np.abs(_on(self.error.thickness, grid)), self.size.thickness)
+
     def residuals(self, tracks: Tracks) -> Tracks:
         """Picks off the ice say nothing of its bed, and become NaN."""
         left = tracks.less(self.regression)

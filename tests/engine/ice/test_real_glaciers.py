@@ -141,6 +141,7 @@ def test_a_plane_surface_and_an_older_front_give_no_abyss():
     beds, _ = on_glacier(tracks, ice_surface=surface, outline=fjord_outline(2400))
     assert -400 < beds[:, EAST < 2000].min() < -180
     assert np.nanmin(beds.mean(axis=0)) > -400
+    assert beds.min() > -600
 
 
 def test_the_edge_where_an_outline_was_clipped_is_no_margin():
