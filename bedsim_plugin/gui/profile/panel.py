@@ -37,7 +37,7 @@ from .plot import ProfilePlot
 from .trace import TraceView
 
 _HINTS = {
-    "mark": "Drag to mark a cross-section. Wheel zooms (Ctrl: vertically), right-drag pans.",
+    "mark": "Drag to mark a cross-section. Wheel zooms, right-drag pans.",
     "pick": "Click along the bed. Right-click keeps the picks, Backspace takes a click back.",
     "reject": "Drag across the picks to reject.",
 }
