@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
 from qgis.core import (
     QgsApplication,
     QgsProject,
@@ -15,10 +20,44 @@ from qgis.core import (
 
 import bedsim
 from bedsim.bedsim_plugin.cli.terminal import Terminal
+from bedsim.bedsim_plugin.engine.core.arrays import Array
 from bedsim.bedsim_plugin.formats.example import ExampleFiles, write_example
 from bedsim.bedsim_plugin.formats.rasters.files import open_raster
 from bedsim.bedsim_plugin.layers import styles
-from bedsim.bedsim_plugin.reports.maps import bed_maps
+from bedsim.bedsim_plugin.palettes import ELEVATION
+from bedsim.bedsim_plugin.reports.maps import draw_bed, draw_survey, ramp
+
+EXAGGERATION = 3
+
+
+def bed_maps(
+    grid: bedsim.Grid,
+    tracks: bedsim.Tracks,
+    channels: Sequence[bedsim.Channel],
+    beds: Mapping[str, Array],
+) -> Figure:
+    """The picks and channels, and then each bed under its title, on one colour scale."""
+    rows = len(beds) // 2 + 1
+    figure = Figure((11, rows * (4.8 * grid.rows / grid.columns + 0.45)), constrained_layout=True)
+    axes = figure.subplots(rows, 2, squeeze=False).ravel()
+    colours = ramp(ELEVATION)
+    scale = Normalize(*np.percentile(tracks.z, [0.2, 99.8]))
+    extent = np.array(grid.extent) / 1000
+
+    axes[0].set_title("Radar tracks and traced channels")
+    draw_survey(axes[0], tracks, channels, scale)
+    for axis, (title, bed) in zip(axes[1:], beds.items()):
+        draw_bed(axis, grid, bed, scale, EXAGGERATION)
+        axis.set_title(title)
+    for axis in axes:
+        axis.set(xlim=extent[:2], ylim=extent[2:], aspect="equal", xticks=[], yticks=[])
+    axes[0].set_xlabel(f"{extent[1] - extent[0]:,.0f} km")
+    for axis in axes[len(beds) + 1 :]:
+        axis.set_visible(False)
+    figure.colorbar(
+        ScalarMappable(scale, colours), ax=axes, shrink=0.6, aspect=30, label="Bed elevation (m)"
+    )
+    return figure
 
 
 def simulate(folder: Path, files: ExampleFiles, progress: bedsim.Progress) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,36 +17,8 @@ from ..engine.survey.tracks import Tracks
 from ..palettes import ELEVATION
 from .plots import page_figure
 
-_EXAGGERATION = 3
 _MOST_PIXELS_ACROSS = 1200
 _MOST_DOTS = 60_000
-
-
-def bed_maps(
-    grid: Grid, tracks: Tracks, channels: Sequence[Channel], beds: Mapping[str, Array]
-) -> Figure:
-    """The picks and channels, and then each bed under its title, on one colour scale."""
-    rows = len(beds) // 2 + 1
-    figure = Figure((11, rows * (4.8 * grid.rows / grid.columns + 0.45)), constrained_layout=True)
-    axes = figure.subplots(rows, 2, squeeze=False).ravel()
-    colours = ramp(ELEVATION)
-    scale = Normalize(*np.percentile(tracks.z, [0.2, 99.8]))
-    extent = np.array(grid.extent) / 1000
-
-    axes[0].set_title("Radar tracks and traced channels")
-    draw_survey(axes[0], tracks, channels, scale)
-    for axis, (title, bed) in zip(axes[1:], beds.items()):
-        draw_bed(axis, grid, bed, scale, _EXAGGERATION)
-        axis.set_title(title)
-    for axis in axes:
-        axis.set(xlim=extent[:2], ylim=extent[2:], aspect="equal", xticks=[], yticks=[])
-    axes[0].set_xlabel(f"{extent[1] - extent[0]:,.0f} km")
-    for axis in axes[len(beds) + 1 :]:
-        axis.set_visible(False)
-    figure.colorbar(
-        ScalarMappable(scale, colours), ax=axes, shrink=0.6, aspect=30, label="Bed elevation (m)"
-    )
-    return figure
 
 
 def ramp(colours: Sequence[str]) -> LinearSegmentedColormap:

@@ -15,7 +15,7 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-from numpy.linalg import _umath_linalg  # type: ignore[attr-defined]
+from numpy.linalg import _umath_linalg  # type: ignore[attr-defined, unused-ignore]
 from scipy.linalg import cython_lapack
 
 # OpenBLAS as systems and the wheels of numpy and scipy name it, then MKL, FlexiBLAS and BLIS.
