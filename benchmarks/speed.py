@@ -1,6 +1,7 @@
 """Wall times from file to file, beside GMT, an earlier release, and the floors.
 
-Name the tables that you want. Run it on an idle machine. Each time is the median of three runs.
+Name the tables that you want. Run it on an idle machine. Each time is the median of three runs,
+or of five in `beds`.
 """
 
 from __future__ import annotations
@@ -87,14 +88,14 @@ def simulation(given: tuple[object, ...], beds: int, *before: object) -> tuple[o
     return *before, *BEDSIM, "simulate", "--crs", CRS, *given, *output
 
 
-def medians(folder: Path, *commands: tuple[object, ...]) -> list[float]:
+def medians(folder: Path, *commands: tuple[object, ...], repeats: int = REPEATS) -> list[float]:
     """Their seconds. They take turns, so that a slow spell of the machine falls on all alike."""
     times = []
-    for command in commands * REPEATS:
+    for command in commands * repeats:
         times.append(run(*command, folder=folder).seconds)
         # Or the next run would be timed as it deletes them.
         (folder / "beds.tif").unlink(missing_ok=True)
-    return np.median(np.reshape(times, (REPEATS, -1)), axis=0).tolist()
+    return np.median(np.reshape(times, (repeats, -1)), axis=0).tolist()
 
 
 def beside_gmt(
@@ -108,7 +109,7 @@ def beside_gmt(
     commands = [surface, (*BEDSIM, "--version"), simulation(given, beds)]
     if (earlier := folder / "earlier").exists():
         commands.append(simulation(given, beds, "env", f"PYTHONPATH={earlier}"))
-    gmt, start, ours, *then = medians(folder, *commands)
+    gmt, start, ours, *then = medians(folder, *commands, repeats=5)
     floor = start + beds * fft_floor(round((grid.rows * grid.columns) ** 0.5))
     cells = f"{grid.columns} x {grid.rows}", beds, f"{ours:.1f} s", f"{floor:.1f} s"
     compared = (f"{time:.2f} s; {ours / time:.2f}" for time in (gmt, *then))
