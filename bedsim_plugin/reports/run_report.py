@@ -10,6 +10,7 @@ from ..about import VERSION
 from ..engine.channels.sills import highest_sill
 from ..engine.core.progress import UNHEARD, Progress
 from ..engine.core.settings import SETTINGS, Settings, in_words
+from ..engine.core.words import counted
 from ..engine.method.workings import Workings, on_sample
 from ..engine.statistics.filters import high_pass_kernel
 from ..engine.statistics.fits import FROM_PAIRS
@@ -106,7 +107,7 @@ def _summary(workings: Workings) -> str:
             "simulated on its own, so its beds are like the run's, but not the same."
         )
     return (
-        f"{len(ensemble):,} realization{'s' * (len(ensemble) > 1)} of the "
+        f"{counted(len(ensemble), 'realization')} of the "
         f"{workings.tracks.quantity} on {ensemble.grid.columns:,} by {ensemble.grid.rows:,} cells "
         f"of {page.length(ensemble.grid.cell_size)}, by conditional simulation from "
         f"{workings.tracks.describe()}{sampled}"
@@ -257,7 +258,7 @@ def _parameters(workings: Workings, found: Diagnostics) -> list[str]:
 def _dimension(workings: Workings, found: Diagnostics) -> list[str]:
     history, rounds = found.convergence, workings.ensemble.settings.iterations
     low, _, median, _, high = (f"{100 * share:+.1f} %" for share in history.misfit[-1])
-    refined = f"refined in {rounds} iteration{'s' * (rounds > 1)}" if rounds else "not iterated"
+    refined = f"refined in {counted(rounds, 'iteration')}" if rounds else "not iterated"
     body = [
         page.paragraph(
             "The fractal dimension was looked up from the spectrum to give the observed H1, and "

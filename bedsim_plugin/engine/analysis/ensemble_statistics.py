@@ -13,6 +13,7 @@ from ..core.errors import BedSimError
 from ..core.intervals import QUANTILE_METHOD, quantiles
 from ..core.moments import Moments
 from ..core.settings import Setting
+from ..core.words import counted
 
 DEFAULT_PERCENTS = 5.0, 50.0, 95.0
 PERCENTS = Setting(
@@ -64,7 +65,7 @@ def checked_percents(percents: str | float | Sequence[float]) -> tuple[float, ..
 def check_member_count(count: int, source: str = "The ensemble") -> None:
     if count < 2:
         raise BedSimError(
-            f"{source} has {count} member{'s' * (count != 1)}, and statistics need two or more. "
+            f"{source} has {counted(count, 'member')}, and statistics need two or more. "
             "Give the whole ensemble, or all its member files."
         )
 

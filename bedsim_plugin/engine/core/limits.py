@@ -70,7 +70,7 @@ def check_cells(
             f"A cell size of {cell_size:g} m is too small for an extent of {width:,.0f} x "
             f"{height:,.0f} m: {cause}. Use {cure}a smaller extent."
             + " Or give a tile size."
-            * tiles
+            * bool(tiles)
         )
 
 

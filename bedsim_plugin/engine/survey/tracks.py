@@ -15,6 +15,7 @@ from ..core.grid import Grid
 from ..core.lattice import Lattice
 from ..core.progress import UNHEARD, Progress
 from ..core.rasters import Sampled
+from ..core.words import counted
 from .lines import distance_along, line_starts, step_lengths, typical_step
 from .ordering import LOOSE, arrange, nearest_distance, row_numbers
 from .spacing import measure_gaps
@@ -268,7 +269,7 @@ class Tracks:
         return (
             f"{len(self) - loose:,} picks on {self.track[-1] + 1 - loose:,} lines, "
             f"{length / 1000:,.1f} km in all"
-            + f", and {loose:,} loose point{'s' * (loose > 1)}"
+            + f", and {counted(loose, 'loose point')}"
             * bool(loose)
             + f"; picks {self.pick_spacing:,.1f} m apart, lines {self.line_spacing:,.0f} m apart; "
             f"{heights}"

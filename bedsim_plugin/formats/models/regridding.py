@@ -95,7 +95,7 @@ class Regridder:
         self._covering_extent = f"--extent {west} {east} {south} {north}"
         if outside := np.count_nonzero(self._grid.cell_of(x, y) < 0):
             own = " ".join(f"{edge:.10g}" for edge in self._grid.extent)
-            doubt = " If the two should overlap, check their CRSs." * (outside == len(x))
+            doubt = " If the two should overlap, check their CRSs." * bool(outside == len(x))
             raise BedSimError(
                 f"The ensemble, whose extent is {own}, does not cover {outside:,} of the "
                 f"{len(x):,} cells of ice in {self._template.file}. Simulate with "

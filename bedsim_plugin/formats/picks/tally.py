@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...engine.core.arrays import Array
+from ...engine.core.words import counted
 
 NODATA = -9999.0, -99999.0, -999999.0, -9999999.0
 NO_HEIGHT = *NODATA, 9999.0, 99999.0, -9999.9, -9999.99, -9999.999, -32768.0, -32767.0
@@ -33,8 +34,7 @@ class Tally:
     def describe(self) -> str:
         dropped = "".join(f", {count:,} {reason}" for reason, count in self._dropped.items())
         skipped = "".join(
-            f"; {count:,} line{'s' * (count > 1)} {kind} skipped"
-            for kind, count in self._skipped.items()
+            f"; {counted(count, 'line')} {kind} skipped" for kind, count in self._skipped.items()
         )
         return f"{np.count_nonzero(self.keep):,} of {len(self.keep):,} rows kept{dropped}{skipped}"
 

@@ -11,6 +11,7 @@ from ...engine.core.errors import BedSimError
 from ...engine.core.grid import Grid
 from ...engine.core.progress import UNHEARD, Progress
 from ...engine.core.rasters import Velocity, at_centres
+from ...engine.core.words import counted
 from .. import crs as systems
 from ..placing.atomic import PathLike
 from .reading.names import RasterName, file_of
@@ -115,7 +116,7 @@ def _bands(path: str, y: PathLike | None, x_raster: OpenedRaster) -> tuple[int, 
         band = 1 if chosen is None else chosen
         several = len(OpenedRaster(y, "velocity_y").band_names) > 1
         return band, RasterName.parse(y).band or (band if several else 1)
-    found = f"{count} {'time step' if x_raster.is_series else 'band'}{'s' * (count > 1)}"
+    found = counted(count, "time step" if x_raster.is_series else "band")
     cure = "Give one raster with the two bands x and y, or one raster for each component."
     if y:
         cure = f'Choose one, as in "{file_of(path)}|band=1".'

@@ -136,7 +136,7 @@ class OpenedRaster:
         # Packed numbers may be anything, and BedSim's own files declare their gaps.
         if (abs(band.scale), band.offset) == (1, 0) and "BEDSIM_FORMAT" not in self.metadata:
             fills += [*_USUAL_FILLS, *self._role.fills]
-            fills += [_HIGH_FILL] * (self._role.is_height and metres == 1)
+            fills += [_HIGH_FILL] * bool(self._role.is_height and metres == 1)
         own = self._given.own_nodata
         fills = [*fills, *band.fills] if own else [f for f in fills if f not in band.fills]
         empty = np.zeros(stored.shape, bool) if whole else ~(np.abs(stored) < _LARGEST_VALUE)
