@@ -11,6 +11,8 @@ from osgeo import gdal
 
 ROOT = Path(__file__).resolve().parent.parent
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+# Under conda, PROJ would download datum grids.
+os.environ["PROJ_NETWORK"] = "OFF"
 _profile = tempfile.TemporaryDirectory(prefix="bedsim-qgis-")
 os.environ["QGIS_CUSTOM_CONFIG_PATH"] = _profile.name
 

@@ -146,15 +146,15 @@ class Listener:
 
 def qgis_process(folder, plugin, *arguments):
     """Runs the real qgis_process in a clean profile, with the plugin at `plugin` enabled."""
-    plugins = folder / "plugins"
+    plugins, programs = folder / "plugins", os.environ.get("BEDSIM_PROGRAMS", "/usr/bin")
     environment = {
         **{name: value for name, value in os.environ.items() if name != "PYTHONPATH"},
-        "PATH": "/usr/bin:/bin",
+        "PATH": f"{programs}:/usr/bin:/bin",
         "QGIS_PLUGINPATH": str(plugins),
         "QGIS_CUSTOM_CONFIG_PATH": str(folder / "profile"),
     }
     # Debian 12's wrapper script is broken.
-    program = shutil.which("qgis_process.bin") or "qgis_process"
+    program = shutil.which("qgis_process.bin", path=programs) or "qgis_process"
     options = {"env": environment, "cwd": folder, "capture_output": True, "text": True}
     if not plugins.exists():
         plugins.mkdir()

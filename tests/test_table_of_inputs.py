@@ -1,7 +1,6 @@
 """A row in the table of inputs is all that it takes to offer a new input everywhere."""
 
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -61,10 +60,8 @@ def test_every_interface_offers_exactly_the_rows_and_a_new_one_too(tmp_path):
     for name in "__init__.py", "metadata.txt":
         shutil.copy(ROOT / name, copy)
     (copy / TABLE).write_text((ROOT / TABLE).read_text().replace(LAST_FIELD, ROW + LAST_FIELD))
-    environment = {**os.environ, "PYTHONPATH": str(tmp_path)}
-    done = subprocess.run(
-        [sys.executable, "-c", PROGRAM], cwd=tmp_path, env=environment, capture_output=True
-    )
+    # Python looks in the working folder first, and so finds the copy.
+    done = subprocess.run([sys.executable, "-c", PROGRAM], cwd=tmp_path, capture_output=True)
     assert done.stdout, done.stderr.decode()
     found = {name: set(names) for name, names in json.loads(done.stdout).items()}
 
