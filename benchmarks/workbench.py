@@ -102,20 +102,6 @@ def measure() -> None:
     iface.mainWindow().grab().save(str(OUTPUT / "pine_island.png"))
 
     user.trigger("look")
-    bench.edits.delete_channel("channel 1")
-    canvas.zoomToFeatureExtent(bench.track_overlay.extent())
-    user.trigger("propose")
-    proposed = list(bench.proposals_tab.pending)
-    bench.edits.add_channels(proposed, "channel")
-    user.trigger("look")
-
-    def look_again(_: int) -> None:
-        looks.append(look.shown)
-        bench.workspace.edited.emit()
-
-    report(f"Quick look with all {len(proposed)} proposals", look_again, 3, looked)
-
-    user.trigger("look")
     places = np.linspace(0, 20_000 * 100, 20_001)
     long_line = Transect(
         *line.at(places * line.length / places[-1]).T, np.full(20_001, -500.0), places, 0
@@ -145,6 +131,20 @@ def measure() -> None:
         canvas.viewport().repaint()
 
     report(f"Redraw {len(many):,} picks after a zoom", zoom, 10)
+
+    bench.track_overlay.show_tracks(tracks)
+    bench.edits.delete_channel("channel 1")
+    canvas.zoomToFeatureExtent(bench.track_overlay.extent())
+    user.trigger("propose")
+    proposed = list(bench.proposals_tab.pending)
+    bench.edits.add_channels(proposed, "channel")
+    user.trigger("look")
+
+    def look_again(_: int) -> None:
+        looks.append(look.shown)
+        bench.workspace.edited.emit()
+
+    report(f"Quick look with all {len(proposed)} proposals", look_again, 3, looked)
     # Or QGIS would ask about the edits on leaving.
     user.trigger("save")
 

@@ -145,7 +145,7 @@ def _traced_edges(channel: Channel, center: Polyline) -> dict[int, Array]:
     pieces: dict[int, list[tuple[float, Array]]] = {}
     for edge in channel.edges:
         points = Polyline.coarse(edge).points
-        along, offset = center.project(points)
+        along, offset = center.project(points[::10])
         backwards = np.sum(along * np.linspace(-1, 1, len(along))) < 0
         side = 1 if np.median(offset) >= 0 else -1
         pieces.setdefault(side, []).append((along.mean(), points[::-1] if backwards else points))

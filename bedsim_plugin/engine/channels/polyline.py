@@ -42,6 +42,10 @@ def crossing_points(one: Array, other: Array) -> Array:
     return np.array([part.coords[0][:2] for part in parts if not part.is_empty]).reshape(-1, 2)
 
 
+def _dot(one: Array, other: Array) -> Array:
+    return one[..., 0] * other[..., 0] + one[..., 1] * other[..., 1]
+
+
 class Polyline:
     """A line cut into short segments, so that the nearest vertex leads to the nearest segment."""
 
@@ -63,7 +67,8 @@ class Polyline:
         self.normals = (
             tangents[:, ::-1] * (-1, 1) / np.maximum(np.hypot(*tangents.T), 1e-12)[:, None]
         )
-        self._tree = cKDTree(self.points)
+        # Compact nodes slow the search for points far from a line.
+        self._tree = cKDTree(self.points, compact_nodes=False)
 
     @classmethod
     def coarse(cls, points: Array) -> Polyline:
@@ -74,14 +79,14 @@ class Polyline:
         """Distance along the line to the nearest point, and from it: positive on the left."""
         vertex = self._tree.query(points)[1]
         segment = np.clip([vertex - 1, vertex], 0, len(self._segments) - 1)
-        step = self._segments[segment]
-        relative = points - self.points[segment]
-        share = np.clip(np.sum(relative * step, axis=-1) / np.sum(step * step, axis=-1), 0, 1)
+        step = self._segments.take(segment, axis=0)
+        relative = points - self.points.take(segment, axis=0)
+        share = np.clip(_dot(relative, step) / _dot(step, step), 0, 1)
         away = relative - share[..., None] * step
         distance = np.hypot(away[..., 0], away[..., 1])
         best = np.argmin(distance, axis=0), np.arange(len(points))
         along = self.along[segment[best]] + share[best] * np.diff(self.along)[segment[best]]
-        left = np.sum(away[best] * self.normals[vertex], axis=-1) >= 0
+        left = _dot(away[best], self.normals.take(vertex, axis=0)) >= 0
         return Projection(along, np.where(left, distance[best], -distance[best]))
 
     def parallel(self, offsets: Array, wanted: Array | bool = True) -> Array:

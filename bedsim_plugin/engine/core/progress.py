@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from .errors import BedSimWarning, Cancelled
 
@@ -65,7 +65,7 @@ class Progress:
 
     def muted(self) -> Progress:
         """For a subtask whose messages have been heard already. It can still be cancelled."""
-        return Progress(lambda _: self.pulse())
+        return Progress(_Muted(self))
 
     def advance(self, fraction: float, stage: str) -> None:
         """Tell how far the work is.
@@ -110,6 +110,17 @@ class Progress:
 
 
 UNHEARD = Progress()
+
+
+class _Muted(NamedTuple):
+    task: Progress
+
+    def __call__(self, _: Event) -> None:
+        self.task.pulse()
+
+
+def is_muted(progress: Progress) -> bool:
+    return isinstance(progress.listener, _Muted)
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from scipy import ndimage
 from ..core.arrays import Array, significant
 from ..core.grid import Grid
 from ..core.notices import Notice, Remedy
-from ..core.progress import Progress
+from ..core.progress import Progress, is_muted
 from ..core.settings import Settings
 from .check import SurveyCheck
 from .errors import NO_ERROR, PickError, estimate_error
@@ -37,14 +37,20 @@ def clean_picks(
     if (strays := find_strays(tracks)).any():
         _warn_of_strays(tracks, grid, strays, progress)
         tracks = without(tracks, strays & (grid.cell_of(tracks.x, tracks.y) < 0))
+    if settings.calibration != "none":
+        return _screened(tracks, settings, progress)
+    if not is_muted(progress):
+        _screened(tracks, settings, progress)
+    return replace(tracks, blunder=None), NO_ERROR
+
+
+def _screened(tracks: Tracks, settings: Settings, progress: Progress) -> tuple[Tracks, PickError]:
     error, check = estimate_error(tracks, progress.muted())
     spike = _sheer(check.spike, tracks, error)
     _warn_of_blunders(check, spike, progress)
     blunder = spike + check.offset
     cleaned = replace(tracks, z=tracks.z - blunder, blunder=blunder if blunder.any() else None)
     _tell_error(error, cleaned, settings, progress)
-    if settings.calibration == "none":
-        return replace(tracks, blunder=None), NO_ERROR
     return cleaned, error
 
 
