@@ -1,5 +1,6 @@
 """Resuming, member ranges, and real Dask clusters on loopback."""
 
+import gc
 import os
 import signal
 import subprocess
@@ -181,3 +182,27 @@ def test_a_missing_dask_or_scheduler_is_named(simulate, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert main(simulate("beds.tif", "--scheduler", "local")) == 1
     assert "needs Dask" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_worker_keeps_no_tile_that_is_done(tmp_path):
+    """A continent's tiles take a gigabyte each, and cannot wait for the garbage collector."""
+    from distributed import Client
+
+    def jobs_held():
+        return sum(type(one).__name__ == "Job" for one in gc.get_objects())
+
+    beds = ensemble(tile_size=40, realizations=2)
+    with Client(
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as client:
+        client.run(gc.disable)
+        gc.disable()
+        try:
+            bedsim.write_ensemble(tmp_path / "beds.tif", beds, scheduler=client)
+            deadline = time.monotonic() + 10
+            while (held := sum(client.run(jobs_held).values())) and time.monotonic() < deadline:
+                time.sleep(0.1)
+        finally:
+            gc.enable()
+    assert not held

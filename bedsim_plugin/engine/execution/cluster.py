@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -20,7 +21,7 @@ from ..core.progress import UNHEARD, Progress
 # It gives the version of BedSim on the machine that calls it.
 Version = Callable[[], str]
 LOCAL = "local"
-_SECONDS_BETWEEN_PULSES = 0.25
+_SECONDS_BETWEEN_PULSES = 0.02
 _TASKS_AHEAD_PER_THREAD = 2
 
 
@@ -106,28 +107,23 @@ def _submitted(client: Any, version: Version, jobs: Iterable[Job]) -> Iterator[A
 def _results(pending: deque[Any], progress: Progress) -> list[Any]:
     """Those of the oldest task. Dask runs a task again if its worker dies."""
     distributed = check_dask()
-    while True:
+    progress.pulse()
+    # Dask's own timeout would leave the task in a cycle, and so its job in the worker's memory.
+    while not pending[0].done():
+        time.sleep(_SECONDS_BETWEEN_PULSES)
         progress.pulse()
-        try:
-            results: list[Any] = pending[0].result(_SECONDS_BETWEEN_PULSES)
-        except distributed.TimeoutError:
-            continue
-        except BedSimError:
-            raise
-        except (
-            CancelledError,
-            distributed.KilledWorker,
-            OSError,
-            ImportError,
-            RuntimeError,
-        ) as error:
-            cause = str(error).partition(". ")[0].strip(". \n") or type(error).__name__
-            raise BedSimError(
-                f"The cluster gave up: {cause}. Check that the workers have enough memory, and "
-                "that they and the scheduler have this BedSim."
-            ) from None
-        pending.popleft()
-        return results
+    try:
+        results: list[Any] = pending[0].result()
+    except BedSimError:
+        raise
+    except (CancelledError, distributed.KilledWorker, OSError, ImportError, RuntimeError) as error:
+        cause = str(error).partition(". ")[0].strip(". \n") or type(error).__name__
+        raise BedSimError(
+            f"The cluster gave up: {cause}. Check that the workers have enough memory, and "
+            "that they and the scheduler have this BedSim."
+        ) from None
+    pending.popleft()
+    return results
 
 
 def _hold(job: Job, version: Version, wanted: str) -> Job:
