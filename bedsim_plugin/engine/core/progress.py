@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from .errors import BedSimWarning, Cancelled
 
@@ -112,7 +112,8 @@ class Progress:
 UNHEARD = Progress()
 
 
-class _Muted(NamedTuple):
+@dataclass(frozen=True)
+class _Muted:
     task: Progress
 
     def __call__(self, _: Event) -> None:
